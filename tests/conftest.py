@@ -1,7 +1,7 @@
 import pytest
 
-from profitroute.methods.compilation import compile_kernels, is_compiled
-from profitroute.methods.run import Run
+from profitroute.runtime.compilation import compile_kernels, is_compiled
+from profitroute.runtime.run import Run
 
 
 @pytest.fixture(scope="session", autouse=True)

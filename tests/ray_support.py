@@ -9,8 +9,8 @@ from pathlib import Path
 
 import psutil
 
-from profitroute.parallel import guardian, ray_start
-from profitroute.parallel.crew import Crew
+from profitroute.parallel.ray import start, supervisor
+from profitroute.runtime.crew import Crew
 
 MEMORY = 4 * 2**30
 TESTS = str(Path(__file__).parent)
@@ -90,12 +90,12 @@ class Cluster(contextlib.ExitStack):
 
     def __init__(self):
         super().__init__()
-        folder = ray_start.choose_folder()
-        ray_start.make_folder(folder)
-        self.environment = ray_start.environment(folder, private=True)
+        folder = start.choose_folder()
+        start.make_folder(folder)
+        self.environment = start.environment(folder, private=True)
         self.environment |= {"RAY_health_check_initial_delay_ms": "0", "RAY_health_check_period_ms": "500"}
         self._process = self.enter_context(python(CLUSTER, env=self.environment, start_new_session=True))
-        self.callback(guardian._clear, self._process.pid, folder)
+        self.callback(supervisor._clear, self._process.pid, folder)
 
     def add_node(self):
         """Returns its raylet. The first node is the head."""

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from profitroute.kernels.listed import Listed
 from profitroute.model.plan import NO_PLAN, Plan
 from profitroute.parallel.frontier import Frontier
-from profitroute.search.tree import Listed, Slice, Subtree
+from profitroute.search.tree import Slice, Subtree
 
 FAN = 4
 LOOSE = 2.0  # above every leaf, so nothing is pruned

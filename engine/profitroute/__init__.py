@@ -14,8 +14,6 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from profitroute.analysis.break_even import break_even
-    from profitroute.analysis.plots import write_plots
-    from profitroute.analysis.report import write_report
     from profitroute.analysis.simulation import simulate
     from profitroute.batch import solve_batch
     from profitroute.errors import InputError
@@ -23,17 +21,20 @@ if TYPE_CHECKING:
     from profitroute.generate import generate
     from profitroute.milp import solve_milp, write_model
     from profitroute.model.evaluate import evaluate
-    from profitroute.model.instance import Costs, Fleet, Instance, Request, Stop, TravelTime
-    from profitroute.progress import Progress
-    from profitroute.result import Result
+    from profitroute.model.instance import Instance
+    from profitroute.model.parts import Costs, Fleet, Request, Stop, TravelTime
+    from profitroute.model.progress import Progress
+    from profitroute.model.result import Result
+    from profitroute.report.html_file import write_report
+    from profitroute.report.plots import write_plots
     from profitroute.solve import solve
 
     __version__: str
 
 _NAMES_BY_MODULE = {
     "analysis.break_even": ["break_even"],
-    "analysis.plots": ["write_plots"],
-    "analysis.report": ["write_report"],
+    "report.plots": ["write_plots"],
+    "report.html_file": ["write_report"],
     "analysis.simulation": ["simulate"],
     "batch": ["solve_batch"],
     "errors": ["InputError"],
@@ -41,9 +42,10 @@ _NAMES_BY_MODULE = {
     "generate": ["generate"],
     "milp": ["solve_milp", "write_model"],
     "model.evaluate": ["evaluate"],
-    "model.instance": ["Costs", "Fleet", "Instance", "Request", "Stop", "TravelTime"],
-    "progress": ["Progress"],
-    "result": ["Result"],
+    "model.instance": ["Instance"],
+    "model.parts": ["Costs", "Fleet", "Request", "Stop", "TravelTime"],
+    "model.progress": ["Progress"],
+    "model.result": ["Result"],
     "solve": ["solve"],
 }
 _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}

@@ -5,8 +5,9 @@ import random
 
 from profitroute.errors import InputError
 from profitroute.model import checks
-from profitroute.model.instance import Fleet, Instance, Request, Stop
+from profitroute.model.instance import Instance
 from profitroute.model.limits import MAX_REQUESTS, MAX_VEHICLES
+from profitroute.model.parts import Fleet, Request, Stop
 
 CAPACITIES = {"S": 50, "L": 80, "X": 100}
 WINDOW_WIDTHS = {"regular": 500, "wide": 2000}

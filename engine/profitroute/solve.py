@@ -11,20 +11,20 @@ from profitroute.bounds.simple import simple_bound
 from profitroute.errors import InputError
 from profitroute.heuristic.greedy import greedy_routes
 from profitroute.kernels.network import Network, build_network
-from profitroute.methods.arguments import check_arguments
-from profitroute.methods.compilation import compile_kernels, is_compiled
-from profitroute.methods.keeper import Keeper
-from profitroute.methods.outcome import conclude
-from profitroute.methods.run import Run, Stopped
-from profitroute.methods.team import Team
 from profitroute.model.evaluate import evaluate
 from profitroute.model.instance import Instance
 from profitroute.model.plan import NO_PLAN, Plan
-from profitroute.parallel.crew import Crew
-from profitroute.parallel.ray_session import caller_started_ray
-from profitroute.parallel.resources import free_memory, usable_cores
-from profitroute.progress import Progress
-from profitroute.result import Result, StopReason
+from profitroute.model.progress import Progress
+from profitroute.model.result import Result, StopReason
+from profitroute.parallel.ray.session import caller_started_ray
+from profitroute.runtime.arguments import check_arguments
+from profitroute.runtime.checkpointer import Checkpointer
+from profitroute.runtime.compilation import compile_kernels, is_compiled
+from profitroute.runtime.crew import Crew
+from profitroute.runtime.outcome import conclude
+from profitroute.runtime.resources import free_memory, usable_cores
+from profitroute.runtime.run import Run, Stopped
+from profitroute.runtime.workers import Team
 
 _SHARE_OF_FREE_MEMORY = 0.6
 _ENGINE_BYTES = 300e6  # numba, HiGHS, the kernels and their scratch space
@@ -68,8 +68,8 @@ def solve(
     """
     check_arguments(time_limit, workers, method, gap, memory, seed)
     run, net = Run(time_limit, gap, stop, on_progress), build_network(instance)
-    keeper = Keeper(run, net, method, checkpoint)
-    _take_stock(run, instance, net, keeper, method, start)
+    checkpointer = Checkpointer(run, instance, net, method, checkpoint)
+    _take_stock(run, instance, net, checkpointer, method, start)
     allowed = int(memory * 1e9 if memory else _SHARE_OF_FREE_MEMORY * free_memory())
     on_ray = address is not None or (workers > 1 if workers else caller_started_ray())
     cores = usable_cores()
@@ -91,26 +91,31 @@ def solve(
             if on_ray:
                 crew.start_ray(0)
             spare = allowed - crew.overhead_bytes() - _fixed_bytes(net)
-            _search(run, team, net, keeper, method, spare, seed)
+            _search(run, team, net, checkpointer, method, spare, seed)
         except Stopped as stopped:
             reason = stopped.reason
         except KeyboardInterrupt:
-            keeper.describe = lambda: keeper.resumed
-        keeper.save()
+            checkpointer.describe = lambda: checkpointer.resumed
+        checkpointer.save()
     return conclude(instance, run, team, method, reason)
 
 
 def _take_stock(
-    run: Run, instance: Instance, net: Network, keeper: Keeper, method: str, start: Sequence[Sequence[int]] | None
+    run: Run,
+    instance: Instance,
+    net: Network,
+    checkpointer: Checkpointer,
+    method: str,
+    start: Sequence[Sequence[int]] | None,
 ) -> None:
     """A plan and a bound before anything is compiled, so that a run has both however soon it stops."""
     if start is not None and (broken := evaluate(instance, tuple(map(tuple, start))).violations):
         raise InputError(f"the start plan is not feasible: {'; '.join(broken)}")
-    for routes in (keeper.resumed.routes, start, (), greedy_routes(net) if method == "priced" else None):
+    for routes in (checkpointer.resumed.routes, start, (), greedy_routes(net) if method == "priced" else None):
         if routes is not None:
             run.offer(_checked_plan(instance, routes))
     run.tighten(simple_bound(net) if method == "priced" else float(np.maximum(net.revenue, 0.0).sum()))
-    run.tighten(keeper.resumed.bound)
+    run.tighten(checkpointer.resumed.bound)
 
 
 def _checked_plan(instance: Instance, routes: Sequence[Sequence[int]]) -> Plan:
@@ -123,12 +128,14 @@ def _fixed_bytes(net: Network) -> float:
     return _ENGINE_BYTES + 8 * net.cost.nbytes
 
 
-def _search(run: Run, team: Team, net: Network, keeper: Keeper, method: str, memory: float, seed: int) -> None:
+def _search(
+    run: Run, team: Team, net: Network, checkpointer: Checkpointer, method: str, memory: float, seed: int
+) -> None:
     if method == "paper":
         from profitroute.methods.paper import search_paper
 
-        search_paper(run, team, net, keeper)
+        search_paper(run, team, net, checkpointer)
     else:
-        from profitroute.methods.priced import PricedSearch
+        from profitroute.methods.priced.steps import PricedSearch
 
-        PricedSearch(run, team, net, keeper, memory, seed).search()
+        PricedSearch(run, team, net, checkpointer, memory, seed).search()

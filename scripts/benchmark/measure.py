@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import psutil
 
-from profitroute.parallel.resources import usable_cores
+from profitroute.runtime.resources import usable_cores
 
 SAMPLING_SHARE = 0.02  # of one core; reading the PSS of a large process takes tens of milliseconds
 ARRAY_BYTES = 512 * 2**20  # far beyond any cache

@@ -14,7 +14,7 @@ from measure import hardware, measure, memory_bandwidth
 from profitroute.formats import read, write_instance
 from profitroute.generate import generate
 from profitroute.model.evaluate import evaluate
-from profitroute.parallel.resources import usable_cores
+from profitroute.runtime.resources import usable_cores
 from records import BEST_KNOWN, ROOT, Record, Records, best_known
 from suites import LADDER, PEERS, Job
 

@@ -25,7 +25,7 @@ def batch(
     """
     with interrupts.while_reading():
         from profitroute.batch import Row, paper_tables, plan_path, solve_batch
-        from profitroute.progress import Progress
+        from profitroute.model.progress import Progress
         from profitroute_cli.views.columns import table
         from profitroute_cli.views.figures import gap_text, money
         from profitroute_cli.views.progress import progress_view

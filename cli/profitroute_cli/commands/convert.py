@@ -22,7 +22,7 @@ def convert(source: Source, out: InstanceOut = None) -> None:
 
 
 def write_or_print(instance: "Instance", out: Path | None) -> None:
-    from profitroute.formats.instances import instance_json, write_instance
+    from profitroute.formats.instances.files import instance_json, write_instance
 
     if out:
         write_instance(instance, out)

@@ -23,11 +23,11 @@ def evaluate(
     Exits with 1 if it breaks any.
     """
     from profitroute.analysis.break_even import break_even
-    from profitroute.analysis.wording import counted
     from profitroute.formats import read_plan
     from profitroute.formats.json_text import dump_json
     from profitroute.model.evaluate import evaluate
-    from profitroute.result import Result, Stats
+    from profitroute.model.result import Result, Stats
+    from profitroute.report.wording import counted
     from profitroute_cli.views.figures import money
     from profitroute_cli.views.plan import print_plan
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from profitroute.formats import StoredPlan
     from profitroute.model.evaluate import Evaluation
     from profitroute.model.instance import Instance
-    from profitroute.result import Result
+    from profitroute.model.result import Result
 
 
 @reads_instance
@@ -31,10 +31,10 @@ def report(
 
     Exits with 1 if the plan breaks a rule.
     """
-    from profitroute.analysis.plots import write_plots
-    from profitroute.analysis.report import check_report_path, write_report
     from profitroute.formats import read_plan
     from profitroute.model.evaluate import evaluate
+    from profitroute.report.html_file import check_report_path, write_report
+    from profitroute.report.plots import write_plots
 
     if not out and not plots:
         raise InputError("say where to write: --out report.html, --plots FOLDER, or both")
@@ -63,7 +63,7 @@ def report(
 
 def _as_result(instance: "Instance", stored: "StoredPlan", evaluation: "Evaluation") -> "Result":
     """The plan at its worth today. It is called optimal only if the file's own bound bears that out."""
-    from profitroute.result import Result
+    from profitroute.model.result import Result
 
     if stored.status in ("infeasible", "unknown") and stored.objective is None:
         return Result(instance, stored.status, None, stored.bound, (), stored.stats)

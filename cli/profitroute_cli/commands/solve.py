@@ -15,7 +15,7 @@ from profitroute_cli.terminal import console, emit, printable, say
 if TYPE_CHECKING:
     from profitroute.model.instance import Instance
     from profitroute.model.plan import Routes
-    from profitroute.result import Result
+    from profitroute.model.result import Result
 
 BREAK_EVEN_SECONDS = 0.3  # the tables must not hold up an interrupted run
 
@@ -42,7 +42,7 @@ def solve(
         if out:
             check_plan_path(out)
         if report:
-            from profitroute.analysis.report import check_report_path
+            from profitroute.report.html_file import check_report_path
 
             check_report_path(report)
         check_outputs([out, report, settings.get("checkpoint")], source.files)
@@ -78,7 +78,7 @@ def _starting_routes(path: Path, instance: "Instance") -> "Routes":
 def _search(instance: "Instance", settings: dict[str, Any], quiet: bool) -> "Result":
     """Run the library's solve on the command's clock, which started before the imports and the reading."""
     from profitroute.model import checks
-    from profitroute.progress import Progress
+    from profitroute.model.progress import Progress
     from profitroute_cli.views.progress import progress_view, run_title
 
     limit = settings.pop("time_limit", None)
@@ -105,7 +105,7 @@ def _write(result: "Result", out: Path | None, report: Path | None) -> InputErro
         if out:
             write_plan(result, out)
         if report:
-            from profitroute.analysis.report import write_report
+            from profitroute.report.html_file import write_report
 
             write_report(result, report)
     except InputError as error:

@@ -10,7 +10,7 @@ from rich.spinner import Spinner
 from rich.table import Column, Table
 from rich.text import Text
 
-from profitroute.progress import Progress
+from profitroute.model.progress import Progress
 from profitroute_cli import interrupts
 from profitroute_cli.terminal import console, printable
 from profitroute_cli.views.figures import PHASES, count_text, gap_text, money

@@ -6,11 +6,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from profitroute.analysis import wording
 from profitroute.analysis.break_even import BreakEven
-from profitroute.model.evaluate import Evaluation, RouteEvaluation, Visit
+from profitroute.model.evaluate import Evaluation
 from profitroute.model.instance import Instance
-from profitroute.result import Result
+from profitroute.model.result import Result
+from profitroute.model.visits import RouteEvaluation, Visit
+from profitroute.report import wording
 from profitroute_cli.terminal import printable
 from profitroute_cli.views.columns import Columns
 from profitroute_cli.views.figures import gap_text, money

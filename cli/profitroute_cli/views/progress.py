@@ -4,9 +4,9 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from profitroute.analysis.wording import counted
 from profitroute.model.instance import Instance
-from profitroute.progress import Progress
+from profitroute.model.progress import Progress
+from profitroute.report.wording import counted
 from profitroute_cli.terminal import say
 from profitroute_cli.views.figures import PHASES, gap_text, money
 

@@ -8,9 +8,10 @@ from rich.table import Table
 from rich.text import Text
 
 from profitroute.analysis.simulation import QUANTILES, SimulatedRoute, Simulation
-from profitroute.analysis.wording import duration_text, percent
-from profitroute.model.evaluate import Evaluation, RouteEvaluation
+from profitroute.model.evaluate import Evaluation
 from profitroute.model.instance import Instance
+from profitroute.model.visits import RouteEvaluation
+from profitroute.report.wording import duration_text, percent
 from profitroute_cli.terminal import printable
 from profitroute_cli.views.columns import table
 from profitroute_cli.views.figures import money

@@ -1,1 +1,1 @@
-"""What a plan means: simulation, explanations, plots and the report."""
+"""What a plan means: simulated days, and what declined requests would have to pay."""

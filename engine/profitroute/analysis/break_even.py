@@ -1,9 +1,8 @@
 """What each declined request would have to pay for its cheapest insertion into a plan to break even."""
 
-import time
 from dataclasses import dataclass
 
-from profitroute.analysis.insertion import Insertions
+from profitroute.model.insertion import cheapest_insertions, why_it_fits_nowhere
 from profitroute.model.instance import Instance
 from profitroute.model.plan import Routes
 
@@ -34,25 +33,9 @@ def break_even(instance: Instance, routes: Routes, *, time_limit: float | None =
 
     After `time_limit` seconds (default: no limit) the requests not yet reached are left out of the answer.
     """
-    started = time.monotonic()
-    count = len(instance.requests)
-    served = {(node - 1) % count + 1 for route in routes for node in route}
-    declined = [pickup for pickup in range(1, count + 1) if pickup not in served]
-    if not declined:
-        return ()
-    has_spare_vehicle = sum(map(bool, routes)) < instance.fleet.vehicles
-    indices = [index for index, route in enumerate(routes) if route] + [len(routes)] * has_spare_vehicle
-    insertions = Insertions(instance, tuple((*routes, ())[index] for index in indices), declined)
-    answers = []
-    for pickup in declined:
-        if time_limit is not None and time.monotonic() - started > time_limit:
-            break
-        request = instance.requests[pickup - 1]
-        if found := insertions.cheapest(pickup):
-            positions = found.pickup_position, found.delivery_position
-            answers.append(BreakEven(request.id, request.revenue, found.cost, indices[found.route], *positions))
-        else:
-            too_large = request.quantity > instance.fleet.capacity
-            reason = "larger than a vehicle" if too_large else "no route can take it within max_duration"
-            answers.append(BreakEven(request.id, request.revenue, None, reason=reason))
-    return tuple(answers)
+    return tuple(
+        BreakEven(request.id, request.revenue, *found)
+        if found
+        else BreakEven(request.id, request.revenue, None, reason=why_it_fits_nowhere(instance, request))
+        for request, found in cheapest_insertions(instance, routes, time_limit)
+    )

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from profitroute.analysis.legs import Floats, node_arrays
 from profitroute.errors import InputError
 from profitroute.model.evaluate import evaluate
 from profitroute.model.instance import Instance
+from profitroute.model.legs import Floats, node_arrays
 from profitroute.model.plan import Route, Routes
+from profitroute.model.tolerance import duration_limit, time_allowance
 
 MOST_DAYS = 10_000_000
 QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
@@ -143,17 +144,18 @@ class _Road:
             else:
                 self.penalties += instance.costs.earliness * early
             clock += nodes.service[node]
-        limit = instance.fleet.max_duration
-        overtime_rate = None if limit is None else float((clock > limit).mean())
+        overtime_rate = (
+            None if instance.fleet.max_duration is None else float((clock > duration_limit(instance)).mean())
+        )
         return SimulatedRoute(tuple(stops), float(clock.mean()), overtime_rate)
 
     def _summarise(self, node: int, arrival: Floats, early: Floats, late: Floats) -> SimulatedStop:
-        requests = self.instance.requests
+        requests, departure = self.instance.requests, self.instance.departure
         return SimulatedStop(
             request=requests[(node - 1) % len(requests)].id if node else None,
             type="depot" if not node else "pickup" if node <= len(requests) else "delivery",
-            mean_arrival=self.instance.departure + float(arrival.mean()),
-            on_time_rate=float((late == 0).mean()),
-            early_rate=float((early > 0).mean()),
+            mean_arrival=departure + float(arrival.mean()),
+            on_time_rate=float((late <= time_allowance(self.nodes.due[node], departure)).mean()),
+            early_rate=float((early > time_allowance(self.nodes.opens[node], departure)).mean()),
             mean_wait=float(early.mean()) if self.wait else 0.0,
         )

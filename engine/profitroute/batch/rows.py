@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from profitroute.errors import InputError, located, quote
 from profitroute.formats.atomic import write_atomic
-from profitroute.formats.plan_table import as_text
+from profitroute.formats.plans.stop_lists import as_text
 from profitroute.formats.text import decode, read_bytes
 from profitroute.model.limits import MAX_TABLE_BYTES
 

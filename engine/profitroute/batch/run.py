@@ -14,9 +14,9 @@ from profitroute.formats import write_plan
 from profitroute.formats.atomic import check_writable
 from profitroute.model import checks
 from profitroute.model.instance import Instance
-from profitroute.parallel import shared_ray
-from profitroute.parallel.resources import free_memory, usable_cores
-from profitroute.result import Result
+from profitroute.model.result import Result
+from profitroute.parallel.ray.sharing import shared_ray
+from profitroute.runtime.resources import free_memory, usable_cores
 
 _LIMITS = ("time_limit", "gap", "memory", "seed")
 

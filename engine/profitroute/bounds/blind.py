@@ -46,7 +46,7 @@ class BlindBound:
         if table is None:
             self._reward, self._stride = self._best_reward, self._stride / 4
             return self._best
-        starts = completions(table, self._legs[0]) - self._cost[0] - net.fixed_cost
+        starts = completions(table, self._legs[0]) - self._cost[0] - net.vehicle.fixed_cost
         self._best_route = max(0.0, float(starts.max()))
         rest = net.revenue - reward[1 : n + 1] - reward[n + 1 :]
         served = net.required | (rest > 0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from profitroute.kernels.lanes import WIDTH
 from profitroute.kernels.network import Network, leg_times, longest_duration, possible_arcs, shortest_paths
-from profitroute.kernels.penalty import fill_penalties
+from profitroute.kernels.timing import fill_penalties, least_shapes
 
 BLOCK = WIDTH - 1  # grid times in a block; the spare lane looks one step into the past
 _SAMPLES = 12  # in each cell, to measure how far a penalty sags below its chord
@@ -37,20 +37,6 @@ def horizon(net: Network, reward: np.ndarray) -> float:
     return float(min(max(worthless_from.max(), 0.0) + 2 * usual_leg, longest_route)) or 1.0
 
 
-def least_shapes(net: Network, times: np.ndarray) -> np.ndarray:
-    """The smallest Gamma shape of an arrival at each mean time.
-
-    Time passes in driving or in service, and serving a stop takes at least the shortest drive to it. So the least
-    driving goes with serving the stops of the most service for their drive first (a fractional knapsack).
-    """
-    drive = np.where(possible_arcs(net), net.shape, np.inf).min(axis=0)[1:] * net.scale
-    service = net.service[1:]
-    drive, service = drive[service > 0], service[service > 0]
-    order = np.argsort(drive / service)
-    served = np.interp(times, np.cumsum([0.0, *(drive + service)[order]]), np.cumsum([0.0, *service[order]]))
-    return np.maximum(times - served, 0.0) / net.scale
-
-
 def least_penalties(net: Network, grid: Grid) -> np.ndarray:
     """[node, grid time]: values whose linear interpolation is nowhere above the expected penalty.
 
@@ -77,5 +63,5 @@ def overtime(net: Network, grid: Grid) -> np.ndarray:
 
     It is zero in every cell that a feasible route can arrive in, so any charge for it keeps the bound true.
     """
-    latest = net.max_duration - shortest_paths(leg_times(net).T)
+    latest = net.vehicle.max_duration - shortest_paths(leg_times(net).T)
     return np.maximum(0.0, np.arange(BLOCK * grid.blocks) - 1.0 - latest[:, None] / grid.step)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from profitroute.compiled import frozen, kernel
+from profitroute.kernels.compiled import frozen, kernel
 from profitroute.kernels.network import Network
 
 
@@ -28,8 +28,7 @@ class LoadCount(NamedTuple):
 
 
 def _lightest_first(net: Network) -> tuple[np.ndarray, np.ndarray, float]:
-    # The slack keeps every set that fits when its weights are summed in another order.
-    capacity = net.capacity * (1 + 1e-12) + 1e-12
+    capacity = net.vehicle.capacity
     order = np.argsort(net.load[1 : net.n + 1], kind="stable")
     weights = net.load[1:][order]
     return order[weights <= capacity], weights[weights <= capacity], capacity

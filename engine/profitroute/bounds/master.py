@@ -6,10 +6,10 @@ import highspy
 import numpy as np
 
 from profitroute.bounds.proximal import SmoothBound
+from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
 from profitroute.kernels.routes import as_routes
 from profitroute.model.plan import Route
-from profitroute.search.tree import Listed
 
 
 class Duals(NamedTuple):

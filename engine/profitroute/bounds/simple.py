@@ -19,7 +19,7 @@ def entry_costs(net: Network) -> np.ndarray:
 def best_margins(net: Network, reward: np.ndarray, entry: np.ndarray) -> np.ndarray:
     """By request, the most that serving it can add; −inf if it fits no vehicle."""
     margins = reward - entry[1 : net.n + 1] - entry[net.n + 1 :]
-    return np.where(net.load[1 : net.n + 1] <= net.capacity, margins, -np.inf)
+    return np.where(net.load[1 : net.n + 1] <= net.vehicle.capacity, margins, -np.inf)
 
 
 def simple_bound(net: Network) -> float:
@@ -35,5 +35,5 @@ def worst_value(net: Network) -> float:
     latest = longest_duration(net)
     visit = net.cost.max(axis=0) + net.early_rate * np.maximum(net.opens, 0.0)
     visit += net.late_rate * np.where(np.isfinite(net.closes), latest + np.maximum(0.0, -net.closes), 0.0)
-    worst = visit[1:].sum() + net.vehicles * (visit[0] + net.fixed_cost) - np.minimum(net.revenue, 0.0).sum()
+    worst = visit[1:].sum() + net.vehicles * (visit[0] + net.vehicle.fixed_cost) - np.minimum(net.revenue, 0.0).sum()
     return -1.01 * float(worst) - 1.0

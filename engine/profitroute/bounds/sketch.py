@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from profitroute.bounds.load_graph import LoadGraph, frozen_graph
-from profitroute.compiled import frozen, kernel
+from profitroute.kernels.compiled import frozen, kernel
 from profitroute.kernels.network import Network, leg_times
 
 

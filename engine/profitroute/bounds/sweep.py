@@ -14,7 +14,7 @@ import numpy as np
 
 from profitroute.bounds.grid import BLOCK
 from profitroute.bounds.load_graph import LoadGraph
-from profitroute.compiled import inlined, kernel
+from profitroute.kernels.compiled import inlined, kernel
 from profitroute.kernels.lanes import (
     WIDTH,
     Lanes,

@@ -23,7 +23,7 @@ from profitroute.bounds.sweep import (
     start_block,
     sweep_hubs,
 )
-from profitroute.compiled import frozen, inlined
+from profitroute.kernels.compiled import frozen, inlined
 from profitroute.kernels.lanes import WIDTH
 from profitroute.kernels.network import Network, leg_times, longest_duration, possible_arcs, shortest_paths
 
@@ -103,7 +103,7 @@ class TableBuilder:
         """The table for a reward at each node, or None if it diverges. `best_route` only sets its resolution."""
         net = self._net
         usual_cost = float(np.median(net.cost[possible_arcs(net)]))
-        span = 2 * (abs(best_route) + net.fixed_cost) + 6 * (np.abs(reward).max() + usual_cost) or 1.0
+        span = 2 * (abs(best_route) + net.vehicle.fixed_cost) + 6 * (np.abs(reward).max() + usual_cost) or 1.0
         for widening in (1, 4, 32):
             try:
                 return self._fill(reward, widening * span / CEILING, on_block)

@@ -1,8 +1,8 @@
 """Readers and writers, one format a file."""
 
 from profitroute.formats.config import Config, read_config
-from profitroute.formats.instances import read, write_instance
-from profitroute.formats.plans import StoredPlan, check_plan_path, read_plan, write_plan
+from profitroute.formats.instances.files import read, write_instance
+from profitroute.formats.plans.files import StoredPlan, check_plan_path, read_plan, write_plan
 
 __all__ = [
     "Config",

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from profitroute.errors import InputError, quote
-from profitroute.model.instance import check_request_count
+from profitroute.model.parts import check_request_count
 
 Line = tuple[int, str]  # its number in the file, and its text
 

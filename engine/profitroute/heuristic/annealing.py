@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from profitroute.compiled import inlined, kernel, routine
 from profitroute.heuristic.dice import below, uniform
 from profitroute.heuristic.draft import Draft, Snapshot, copy_route, refresh, request_at
 from profitroute.heuristic.insertion import Geography, insert_cheapest
 from profitroute.heuristic.ruin import remove_strings, swap_tails
+from profitroute.kernels.compiled import inlined, kernel, routine
 from profitroute.kernels.network import Network
-from profitroute.kernels.penalty import route_cost
+from profitroute.kernels.scoring import route_cost
 
 _TAIL_SWAP_CHANCE = 0.1
 _MOST_OUTSIDERS = 10  # unserved requests tried in one step

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from profitroute.compiled import frozen
 from profitroute.heuristic.annealing import ChainState, Harvest, anneal
 from profitroute.heuristic.dice import seeded_dice
 from profitroute.heuristic.draft import empty_draft, empty_snapshot
 from profitroute.heuristic.insertion import Geography
+from profitroute.kernels.compiled import frozen
+from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network, leg_times
 from profitroute.kernels.routes import listed_from
 from profitroute.model.plan import Route, Routes
-from profitroute.search.tree import Listed
 
 _NEIGHBOURS = 100
 _HARVEST_SLOTS = 4096

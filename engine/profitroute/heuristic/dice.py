@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from profitroute.compiled import inlined
+from profitroute.kernels.compiled import inlined
 
 
 def seeded_dice(seed: np.random.SeedSequence) -> np.ndarray:

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from profitroute.compiled import inlined, routine
+from profitroute.kernels.compiled import inlined, routine
 from profitroute.kernels.network import Network
+from profitroute.kernels.timing import punctual_arrival, punctual_penalty, punctual_slope
 
 
 class Draft(NamedTuple):
@@ -59,12 +60,6 @@ def request_at(net: Network, node: int) -> int:
 
 
 @inlined
-def punctual_penalty(net: Network, node: int, time: float) -> float:
-    """The penalty if travel took exactly its mean: cheap, and good enough to rank insertions."""
-    return max(0.0, net.early_rate * (net.opens[node] - time), net.late_rate * (time - net.closes[node]))
-
-
-@inlined
 def copy_route(source: Draft | Snapshot, target: Draft | Snapshot, vehicle: int) -> None:
     target.length[vehicle] = source.length[vehicle]
     for position in range(source.length[vehicle] + 2):
@@ -79,9 +74,11 @@ def refresh(net: Network, reward: np.ndarray, draft: Draft, vehicle: int) -> Non
     time, load, income, cost = 0.0, 0.0, 0.0, 0.0
     for position in range(1, length + 2):
         here, node = draft.stops[vehicle, position - 1], draft.stops[vehicle, position]
-        time += net.service[here] + net.scale * net.shape[here, node] if length else 0.0
+        time = punctual_arrival(net, time, here, node) if length else 0.0
         load += net.load[node]
-        leg = net.cost[here, node] if length else -net.fixed_cost  # so that a first insertion pays the fixed cost
+        leg = (
+            net.cost[here, node] if length else -net.vehicle.fixed_cost
+        )  # so that a first insertion pays the fixed cost
         cost += leg
         draft.arrival[vehicle, position] = time
         draft.load[vehicle, position] = load
@@ -93,8 +90,8 @@ def refresh(net: Network, reward: np.ndarray, draft: Draft, vehicle: int) -> Non
     for position in range(length + 1, 0, -1):
         node, time = draft.stops[vehicle, position], draft.arrival[vehicle, position]
         penalty += punctual_penalty(net, node, time)
-        slope += net.late_rate * (time > net.closes[node]) - net.early_rate * (time < net.opens[node])
+        slope += punctual_slope(net, node, time)
         draft.penalty_from[vehicle, position] = penalty
         draft.slope_from[vehicle, position] = slope
     draft.income[vehicle] = income
-    draft.estimate[vehicle] = income - cost - penalty - net.fixed_cost if length else 0.0
+    draft.estimate[vehicle] = income - cost - penalty - net.vehicle.fixed_cost if length else 0.0

@@ -10,7 +10,7 @@ def greedy_routes(net: Network) -> Routes:
     """Each vehicle carries one load at a time: next, the one that earns most for its time. Required loads go first."""
     pickups = np.arange(1, net.n + 1)
     deliveries, legs = pickups + net.n, leg_times(net)
-    waiting = net.load[pickups] <= net.capacity
+    waiting = net.load[pickups] <= net.vehicle.capacity
 
     def penalty(nodes: np.ndarray, times: np.ndarray) -> np.ndarray:
         early, late = net.opens[nodes] - times, times - net.closes[nodes]
@@ -24,8 +24,8 @@ def greedy_routes(net: Network) -> Routes:
             delivered = picked + legs[pickups, deliveries]
             gain = net.revenue - net.cost[here, pickups] - net.cost[pickups, deliveries]
             gain -= penalty(pickups, picked) + penalty(deliveries, delivered)
-            gain -= net.cost[deliveries, 0] - (net.cost[here, 0] if route else -net.fixed_cost)
-            possible = waiting & (delivered + legs[deliveries, 0] <= net.max_duration)
+            gain -= net.cost[deliveries, 0] - (net.cost[here, 0] if route else -net.vehicle.fixed_cost)
+            possible = waiting & (delivered + legs[deliveries, 0] <= net.vehicle.max_duration)
             choices = possible & (net.required if (possible & net.required).any() else gain > 0)
             if not choices.any():
                 break

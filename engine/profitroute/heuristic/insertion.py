@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from profitroute.compiled import inlined, routine
 from profitroute.heuristic.dice import uniform
-from profitroute.heuristic.draft import Draft, punctual_penalty, refresh
+from profitroute.heuristic.draft import Draft, refresh
+from profitroute.kernels.compiled import inlined, routine
 from profitroute.kernels.network import Network
+from profitroute.kernels.timing import punctual_penalty
 
 _BLINK = 0.03  # the chance of overlooking a position, which varies the greedy choice
 
@@ -33,9 +34,9 @@ def _cheapest_in_route(
 ) -> tuple[float, int, int]:
     """The cost, if under `limit`, and the positions that the pickup and the delivery would follow."""
     pickup, delivery = request + 1, request + 1 + net.n
-    length, room = draft.length[vehicle], net.capacity - net.load[pickup]
+    length, room = draft.length[vehicle], net.vehicle.capacity - net.load[pickup]
     stops, arrival, slope_from = draft.stops[vehicle], draft.arrival[vehicle], draft.slope_from[vehicle]
-    spare_time = net.max_duration - arrival[length + 1]
+    spare_time = net.vehicle.max_duration - arrival[length + 1]
     after_pickup, after_delivery = -1, -1
     for first in range(length + 1):
         if draft.load[vehicle, first] > room:

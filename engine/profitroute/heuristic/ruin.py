@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from profitroute.compiled import inlined, routine
 from profitroute.heuristic.dice import below, uniform
 from profitroute.heuristic.draft import Draft, refresh, request_at
+from profitroute.kernels.compiled import inlined, routine
 from profitroute.kernels.network import Network
 
 _LONGEST_STRING = 8

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from profitroute.compiled import frozen
+from profitroute.kernels.compiled import frozen
+from profitroute.kernels.vehicle import Vehicle, vehicle_of
 from profitroute.model.instance import Instance
-
-FEASIBILITY_TOLERANCE = 1e-9
+from profitroute.model.tolerance import exact_loads
 
 
 class Network(NamedTuple):
@@ -15,9 +15,7 @@ class Network(NamedTuple):
 
     n: int
     vehicles: int
-    capacity: float
-    fixed_cost: float
-    max_duration: float
+    vehicle: Vehicle
     scale: float  # the Gamma scale β
     early_rate: float
     late_rate: float
@@ -26,7 +24,7 @@ class Network(NamedTuple):
     opens: np.ndarray  # by node; 0 without a window
     closes: np.ndarray  # by node; infinite without a window
     service: np.ndarray  # by node
-    load: np.ndarray  # by node; negative at a delivery
+    load: np.ndarray  # by node; negative at a delivery. Sums of these are exact
     revenue: np.ndarray  # by request
     required: np.ndarray  # by request
 
@@ -34,13 +32,11 @@ class Network(NamedTuple):
 def build_network(instance: Instance) -> Network:
     fleet, requests, start = instance.fleet, instance.requests, instance.departure
     windows = np.array([stop.window or (start, np.inf) for stop in instance.stops], dtype=np.float64) - start
-    quantity = np.array([request.quantity for request in requests], dtype=np.float64)
+    quantity = exact_loads(instance)
     return Network(
         n=len(requests),
         vehicles=int(min(fleet.vehicles, len(requests))),
-        capacity=float(fleet.capacity) + FEASIBILITY_TOLERANCE,
-        fixed_cost=float(fleet.fixed_cost),
-        max_duration=np.inf if fleet.max_duration is None else float(fleet.max_duration) + FEASIBILITY_TOLERANCE,
+        vehicle=vehicle_of(instance),
         scale=float(instance.travel_time.beta),
         early_rate=float(instance.costs.earliness),
         late_rate=float(instance.costs.tardiness),
@@ -77,7 +73,7 @@ def shortest_paths(lengths: np.ndarray) -> np.ndarray:
 
 def longest_duration(net: Network) -> float:
     """No feasible route lasts longer: it enters each node once at most, at worst by its longest leg."""
-    return float(min(net.max_duration, leg_times(net).max(axis=0).sum() * (1 + 1e-12)))
+    return float(min(net.vehicle.max_duration, leg_times(net).max(axis=0).sum() * (1 + 1e-12)))
 
 
 def leg_times(net: Network) -> np.ndarray:

@@ -5,10 +5,10 @@ from itertools import chain
 
 import numpy as np
 
+from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
-from profitroute.kernels.penalty import fill_route_profits
+from profitroute.kernels.scoring import fill_route_profits
 from profitroute.model.plan import NO_PLAN, Plan, Route, Routes
-from profitroute.search.tree import Listed
 
 
 def mask_words(n: int) -> int:

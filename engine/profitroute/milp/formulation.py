@@ -9,12 +9,12 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
-from profitroute.analysis.legs import Floats, Indices, node_arrays
 from profitroute.errors import InputError
 from profitroute.milp.program import Program
 from profitroute.model.instance import Instance
+from profitroute.model.legs import Floats, Indices, node_arrays
 from profitroute.model.plan import Routes
-from profitroute.model.rules import TOLERANCE
+from profitroute.model.tolerance import duration_limit, load_limit
 
 MOST_ARC_VARIABLES = 2_000_000
 
@@ -77,7 +77,7 @@ class Formulation:
     def _possible_arcs(self) -> np.ndarray:
         n, pickups = self.n, self.pickups
         quantity = np.abs(self.nodes.loaded)
-        possible = quantity[:, None] + quantity <= self.instance.fleet.capacity + TOLERANCE
+        possible = quantity[:, None] + quantity <= load_limit(self.instance)
         fits = possible[0].copy()
         possible[n + 1 :, 1 : n + 1] = np.outer(fits[n + 1 :], fits[1 : n + 1])  # never on board together
         possible[pickups, pickups + n] = fits[pickups]
@@ -88,9 +88,7 @@ class Formulation:
 
     def _horizon(self) -> float:
         """Some best schedule ends by then: waiting beyond the last opening gains nothing."""
-        busy = self.lapse.max(axis=1).sum()
-        if self.instance.fleet.max_duration is not None:
-            busy = min(busy, self.instance.fleet.max_duration + TOLERANCE)
+        busy = min(self.lapse.max(axis=1).sum(), duration_limit(self.instance))
         return float(self.nodes.opens.max(initial=0.0) + busy)
 
     def _add_routing(self) -> None:
@@ -126,7 +124,7 @@ class Formulation:
 
         if instance.fleet.max_duration is not None:
             terms = [(self.lapse[tail, head][:, None], self.x.T)]
-            program.rows("duration", vehicles, terms=terms, upper=instance.fleet.max_duration + TOLERANCE)
+            program.rows("duration", vehicles, terms=terms, upper=duration_limit(instance))
 
     def _add_times(self) -> None:
         """(6) and (10) with a true horizon, and the precedence that the paper leaves out."""
@@ -176,7 +174,7 @@ class Formulation:
 
     def _add_loads(self) -> None:
         """(7) and (8). A request too large for a vehicle has no arcs, and is clipped to keep (8) feasible."""
-        capacity = self.instance.fleet.capacity
+        capacity = load_limit(self.instance)
         loaded = np.clip(self.nodes.loaded[1:], -capacity, capacity)
         most = np.minimum(capacity, capacity + loaded)
         w = self.program.columns("w", self.stops, lower=np.maximum(0.0, loaded), upper=most)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 
-from profitroute.analysis.legs import Floats, Indices
 from profitroute.errors import InputError
+from profitroute.model.legs import Floats, Indices
 
 Block = tuple[str, tuple[Indices, ...]]  # a name, and its subscripts: one array for each
 

@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 from profitroute.model.instance import Instance
 from profitroute.model.plan import Routes
-from profitroute.progress import relative_gap
-from profitroute.result import Result, Stats, Status
+from profitroute.model.progress import relative_gap
+from profitroute.model.result import Result, Stats, Status
 
 PROOF_GAP = 1e-6
 

@@ -2,8 +2,9 @@
 
 import heapq
 
-from profitroute.analysis.legs import Floats, leg_arrays, node_arrays
-from profitroute.model.instance import Costs, Instance
+from profitroute.model.instance import Instance
+from profitroute.model.legs import Floats, leg_arrays, node_arrays
+from profitroute.model.parts import Costs
 from profitroute.model.plan import Routes
 
 

@@ -19,7 +19,7 @@ from profitroute.model import checks
 from profitroute.model.evaluate import evaluate
 from profitroute.model.instance import Instance
 from profitroute.model.plan import NO_PLAN, Plan, Routes
-from profitroute.progress import Progress
+from profitroute.model.progress import Progress
 
 THREAD_NAME = "profitroute-milp"
 GRACE = 0.5  # seconds that HiGHS gets to stop. In presolve it can be deaf for much longer.

@@ -10,8 +10,8 @@ import numpy as np
 from profitroute.errors import InputError, located, quote, unknown_name
 from profitroute.model import checks
 from profitroute.model.clock import common_form, parse_clock
-from profitroute.model.instance import Costs, Fleet, Instance, Request, Stop, TravelTime, check_request_count
 from profitroute.model.limits import MAX_MAGNITUDE
+from profitroute.model.parts import Costs, Fleet, Request, Stop, TravelTime, check_request_count
 
 FORMAT_VERSION = 1
 
@@ -21,11 +21,12 @@ def check_version(version: object) -> None:
         raise InputError(f"format_version is {quote(version)}, but this release reads version {FORMAT_VERSION}")
 
 
-def instance_from_document(document: Mapping[str, Any]) -> Instance:
+def instance_arguments(instance_class: type, document: Mapping[str, Any]) -> dict[str, Any]:
+    """What the class's constructor takes. The class is passed in because it imports this file."""
     if isinstance(document, Mapping):
         check_version(document.get("format_version", FORMAT_VERSION))
         document = {key: value for key, value in document.items() if key != "format_version"}
-    values = _arguments(Instance, document)
+    values = _arguments(instance_class, document)
     for key, kind in (("fleet", Fleet), ("costs", Costs), ("travel_time", TravelTime)):
         if key in values:
             with located(key):
@@ -40,7 +41,7 @@ def instance_from_document(document: Mapping[str, Any]) -> Instance:
     if stops.clock_forms and values["depot"].window is None:
         raise InputError("depot: clock times need a window here, whose start is when the vehicles leave")
     values.setdefault("clock", common_form(stops.clock_forms))
-    return Instance(**values)
+    return values
 
 
 def _arguments(kind: type, entry: object) -> dict[str, Any]:
@@ -106,7 +107,7 @@ def close_window(opens: float | None, due: float | None, departure: float) -> tu
     return min(departure, due) if isinstance(due, int | float) else departure, due
 
 
-def instance_document(instance: Instance) -> dict[str, Any]:
+def instance_document(instance: Any) -> dict[str, Any]:
     document = {
         "format_version": FORMAT_VERSION,
         "name": instance.name,

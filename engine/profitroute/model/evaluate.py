@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Literal
 
 import numpy as np
 
@@ -12,57 +11,8 @@ from profitroute.errors import InputError, quote
 from profitroute.model import gamma
 from profitroute.model.instance import Instance
 from profitroute.model.rules import broken_rules
-
-VisitType = Literal["pickup", "delivery", "depot"]
-
-
-@dataclass(frozen=True)
-class Visit:
-    """One stop of a route. The vehicle arrives at `shift` + Gamma(`shape`, beta)."""
-
-    node: int
-    request: str | None  # its id; None at the depot
-    type: VisitType
-    load: float  # on leaving
-    window: tuple[float, float] | None  # may end at infinity
-    arrival: float  # the mean
-    shape: float
-    shift: float  # the departure time plus the service times so far
-    late_chance: float
-    earliness: float  # expected, in units of time
-    tardiness: float
-    penalty: float  # the expected cost of both
-
-
-@dataclass(frozen=True)
-class Breakdown:
-    """The revenue and the four costs, all in money."""
-
-    revenue: float = 0.0
-    fixed: float = 0.0
-    distance: float = 0.0
-    earliness: float = 0.0
-    tardiness: float = 0.0
-
-    @property
-    def profit(self) -> float:
-        return self.revenue - self.fixed - self.distance - self.earliness - self.tardiness
-
-
-@dataclass(frozen=True)
-class RouteEvaluation:
-    """One vehicle's day."""
-
-    vehicle: int  # the route's place in the plan, from 1
-    visits: tuple[Visit, ...]  # without the depot
-    depot_return: Visit
-    distance: float
-    duration: float  # expected, service included
-    breakdown: Breakdown
-
-    @property
-    def profit(self) -> float:
-        return self.breakdown.profit
+from profitroute.model.tolerance import time_allowance
+from profitroute.model.visits import Breakdown, RouteEvaluation, Visit, VisitType, loads_on_leaving
 
 
 @dataclass(frozen=True)
@@ -118,7 +68,7 @@ def evaluate_route(instance: Instance, route: Sequence[int], vehicle: int = 1) -
             instance.departure + elapsed,
             shape,
             instance.departure + service,
-            gamma.late_chance(shape, scale, due),
+            gamma.late_chance(shape, scale, due + (shape == 0) * time_allowance(windows[:, 1], instance.departure)),
             earliness,
             tardiness,
             costs.earliness * earliness + costs.tardiness * tardiness,
@@ -141,17 +91,10 @@ def evaluate_route(instance: Instance, route: Sequence[int], vehicle: int = 1) -
 
 
 def _cargo(instance: Instance, nodes: list[int]) -> Iterable[tuple[str | None, VisitType, float]]:
-    """Each node's request, type and load on leaving. A stop out of order moves no load."""
-    n, load = len(instance.requests), 0.0
-    on_board: set[int] = set()
-    for node in nodes[:-1]:
-        request = instance.requests[(node - 1) % n]
-        if node <= n and node not in on_board:
-            on_board.add(node)
-            load += request.quantity
-        elif node - n in on_board:
-            on_board.remove(node - n)
-            load -= request.quantity
-        # Rounding can leave a trace of load in an empty vehicle.
-        yield request.id, "pickup" if node <= n else "delivery", load if on_board else 0.0
-    yield None, "depot", load if on_board else 0.0
+    """Each node's request, type and load on leaving."""
+    requests, n = instance.requests, len(instance.requests)
+    for node, load in zip(nodes, loads_on_leaving([request.quantity for request in requests], nodes), strict=True):
+        if node == 0:
+            yield None, "depot", load
+        else:
+            yield requests[(node - 1) % n].id, "pickup" if node <= n else "delivery", load

@@ -5,7 +5,7 @@ InputError, so code that holds an Instance may trust it.
 """
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field
 from functools import cached_property, partial
 from typing import Any
@@ -15,121 +15,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from profitroute.errors import InputError, quote
 from profitroute.model import checks, clock, geometry
-from profitroute.model.limits import MAX_REQUESTS, MAX_VEHICLES
-
-Check = Callable[[str, Any], object]
-
-
-def _check(part: object, **rules: Check) -> None:
-    """Check the named fields of a frozen dataclass and keep their normalised values."""
-    for name, rule in rules.items():
-        object.__setattr__(part, name, rule(name, getattr(part, name)))
-
-
-def _optional(rule: Check) -> Check:
-    return lambda name, value: None if value is None else rule(name, value)
-
-
-def _of_type(kind: type) -> Check:
-    def rule(name: str, value: object) -> object:
-        if not isinstance(value, kind):
-            raise InputError(f"{name} must be a {kind.__name__}, not {quote(value)}")
-        return value
-
-    return rule
-
-
-@dataclass(frozen=True)
-class Stop:
-    """A place to visit, with an optional soft window and the time spent there.
-
-    It lies at `x, y` or at `lat, lon`; with a distance matrix it needs neither. A window that never closes ends
-    at `math.inf`. `name` is free text for the driver, such as an address.
-    """
-
-    x: float | None = None
-    y: float | None = None
-    window: tuple[float, float] | None = None
-    service: float = 0.0
-    lat: float | None = None
-    lon: float | None = None
-    name: str | None = None
-
-    def __post_init__(self) -> None:
-        _check(
-            self,
-            x=_optional(checks.number),
-            y=_optional(checks.number),
-            window=_optional(checks.window),
-            service=checks.amount,
-            lat=_optional(partial(checks.number, least=-90, most=90)),
-            lon=_optional(partial(checks.number, least=-180, most=180)),
-            name=_optional(checks.label),
-        )
-        for first, second in (("x", "y"), ("y", "x"), ("lat", "lon"), ("lon", "lat")):
-            if getattr(self, first) is not None and getattr(self, second) is None:
-                raise InputError(f"{first} is given but {second} is missing")
-        if self.x is not None and self.lat is not None:
-            raise InputError("give either x and y or lat and lon, not both")
-
-
-@dataclass(frozen=True)
-class Request:
-    """A load that one vehicle carries from `pickup` to `delivery`."""
-
-    id: str
-    revenue: float
-    quantity: float
-    pickup: Stop
-    delivery: Stop
-    required: bool = False
-
-    def __post_init__(self) -> None:
-        _check(self, id=checks.label, revenue=checks.number, quantity=checks.amount, required=checks.flag)
-        _check(self, pickup=_of_type(Stop), delivery=_of_type(Stop))
-
-
-@dataclass(frozen=True)
-class Fleet:
-    """Identical vehicles. `max_duration` is a hard limit on a route's expected duration."""
-
-    vehicles: int
-    capacity: float
-    fixed_cost: float = 0.0
-    max_duration: float | None = None
-
-    def __post_init__(self) -> None:
-        _check(self, vehicles=partial(checks.whole, least=1, most=MAX_VEHICLES), capacity=checks.amount)
-        _check(self, fixed_cost=checks.amount, max_duration=_optional(checks.amount))
-
-
-@dataclass(frozen=True)
-class Costs:
-    """Cost per unit of distance, of expected earliness and of expected tardiness."""
-
-    distance: float = 1.0
-    earliness: float = 0.1
-    tardiness: float = 0.3
-
-    def __post_init__(self) -> None:
-        _check(self, distance=checks.amount, earliness=checks.amount, tardiness=checks.amount)
-
-
-@dataclass(frozen=True)
-class TravelTime:
-    """An arc of nominal duration t takes Gamma(shape alpha * t, scale beta)."""
-
-    alpha: float = 1.0
-    beta: float = 1.0
-
-    def __post_init__(self) -> None:
-        _check(self, alpha=checks.factor, beta=checks.factor)
-
-    @classmethod
-    def from_spread(cls, trip: float, varies_by: float) -> "TravelTime":
-        """Trips take their nominal time on average, and one of length `trip` has standard deviation `varies_by`."""
-        beta = checks.factor("the spread", varies_by) ** 2 / checks.factor("the trip's length", trip)
-        return cls(alpha=1 / beta, beta=beta)
+from profitroute.model.document import instance_arguments, instance_document
+from profitroute.model.parts import (
+    Costs,
+    Fleet,
+    Request,
+    Stop,
+    TravelTime,
+    check_fields,
+    check_request_count,
+    of_type,
+    optional,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,11 +51,13 @@ class Instance:
     notes: tuple[str, ...] = ()  # what the reader assumed or left out; show them to the user
 
     def __post_init__(self) -> None:
-        _check(self, fleet=_of_type(Fleet), depot=_of_type(Stop), costs=_of_type(Costs), name=checks.label)
-        _check(self, travel_time=_of_type(TravelTime), speed=_optional(checks.factor), detour=_optional(checks.factor))
-        _check(self, requests=_distinct_requests)
-        matrix = _optional(partial(checks.matrix, size=len(self.stops), node_name=self.node_name))
-        _check(self, distances=matrix, durations=matrix)
+        check_fields(self, fleet=of_type(Fleet), depot=of_type(Stop), costs=of_type(Costs), name=checks.label)
+        check_fields(
+            self, travel_time=of_type(TravelTime), speed=optional(checks.factor), detour=optional(checks.factor)
+        )
+        check_fields(self, requests=_distinct_requests)
+        matrix = optional(partial(checks.matrix, size=len(self.stops), node_name=self.node_name))
+        check_fields(self, distances=matrix, durations=matrix)
         if self.clock is not None and self.clock not in clock.FORMS:
             raise InputError(f"clock must be one of {', '.join(clock.FORMS)}, not {quote(self.clock)}")
         if self.distances is None:
@@ -174,14 +73,10 @@ class Instance:
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> "Instance":
         """Build an instance from the contents of an instance file."""
-        from profitroute.model.document import instance_from_document
-
-        return instance_from_document(document)
+        return cls(**instance_arguments(cls, document))
 
     def to_dict(self) -> dict[str, Any]:
         """The contents of an instance file."""
-        from profitroute.model.document import instance_document
-
         return instance_document(self)
 
     @cached_property
@@ -250,11 +145,6 @@ class Instance:
         return clock.format_time(time, self.clock)
 
 
-def check_request_count(count: int) -> None:
-    if count > MAX_REQUESTS:
-        raise InputError(f"there are {count:,} requests; the limit is {MAX_REQUESTS:,}")
-
-
 def _distinct_requests(name: str, value: Any) -> tuple[Request, ...]:
     try:
         requests = tuple(value)
@@ -263,7 +153,7 @@ def _distinct_requests(name: str, value: Any) -> tuple[Request, ...]:
     check_request_count(len(requests))
     first: dict[str, int] = {}
     for index, request in enumerate(requests):
-        _of_type(Request)(f"{name}[{index}]", request)
+        of_type(Request)(f"{name}[{index}]", request)
         if first.setdefault(request.id, index) != index:
             raise InputError(f"duplicate id {quote(request.id)}: {name}[{first[request.id]}] and {name}[{index}]")
     return requests

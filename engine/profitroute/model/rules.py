@@ -2,18 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from profitroute.errors import quote
 from profitroute.model.instance import Instance
-
-if TYPE_CHECKING:
-    from profitroute.model.evaluate import RouteEvaluation
-
-TOLERANCE = 1e-9  # on load and duration
+from profitroute.model.tolerance import duration_limit, exact_loads, load_limit
+from profitroute.model.visits import RouteEvaluation, loads_on_leaving
 
 
-def broken_rules(instance: Instance, routes: "tuple[RouteEvaluation, ...]") -> Iterator[str]:
+def broken_rules(instance: Instance, routes: tuple[RouteEvaluation, ...]) -> Iterator[str]:
     if len(routes) > instance.fleet.vehicles:
         yield f"fleet size: the plan has {len(routes)} routes, but vehicles is {instance.fleet.vehicles}"
     visits = Counter(visit.node for route in routes for visit in route.visits)
@@ -21,15 +17,16 @@ def broken_rules(instance: Instance, routes: "tuple[RouteEvaluation, ...]") -> I
         if count > 1:
             yield f"visit once: {instance.node_name(node)} is visited {count} times"
     vehicle_at = {visit.node: route.vehicle for route in routes for visit in route.visits}
+    loads = exact_loads(instance).tolist()
     for route in routes:
         yield from _order_rules(instance, route, vehicle_at)
-        yield from _vehicle_rules(instance, route)
+        yield from _vehicle_rules(instance, route, loads)
     for pickup, request in enumerate(instance.requests, 1):
         if request.required and pickup not in visits:
             yield f"required request: {quote(request.id)} is not served"
 
 
-def _order_rules(instance: Instance, route: "RouteEvaluation", vehicle_at: dict[int, int]) -> Iterator[str]:
+def _order_rules(instance: Instance, route: RouteEvaluation, vehicle_at: dict[int, int]) -> Iterator[str]:
     n = len(instance.requests)
     position = {visit.node: index for index, visit in enumerate(route.visits)}
     for node, index in position.items():
@@ -50,13 +47,14 @@ def _order_rules(instance: Instance, route: "RouteEvaluation", vehicle_at: dict[
             yield f"pickup and delivery: route {route.vehicle} delivers {name}, but it is never picked up"
 
 
-def _vehicle_rules(instance: Instance, route: "RouteEvaluation") -> Iterator[str]:
+def _vehicle_rules(instance: Instance, route: RouteEvaluation, loads: list[float]) -> Iterator[str]:
     capacity, longest = instance.fleet.capacity, instance.fleet.max_duration
-    for visit in route.visits:
-        if visit.type == "pickup" and visit.load > capacity + TOLERANCE:
+    carried = loads_on_leaving(loads, (visit.node for visit in route.visits))
+    for visit, load in zip(route.visits, carried, strict=True):
+        if visit.type == "pickup" and load > load_limit(instance):
             yield (
                 f"capacity: route {route.vehicle} carries {visit.load:.12g} after {instance.node_name(visit.node)}, "
                 f"but the capacity is {capacity:.12g}"
             )
-    if longest is not None and route.duration > longest + TOLERANCE:
+    if route.duration > duration_limit(instance):
         yield f"max_duration: route {route.vehicle} is expected to last {route.duration:.12g}, over {longest:.12g}"

@@ -6,16 +6,24 @@ from typing import NamedTuple
 import numpy as np
 
 from profitroute.bounds.table import Table, completion
-from profitroute.compiled import inlined, kernel
+from profitroute.kernels.compiled import inlined, kernel
+from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
-from profitroute.kernels.penalty import stop_penalty
 from profitroute.kernels.routes import listed_from, mask_words
-from profitroute.search.tree import Listed
+from profitroute.kernels.timing import (
+    CLOCK_FIELDS,
+    advance,
+    clock_of,
+    mean_arrival,
+    set_clock,
+)
+from profitroute.kernels.vehicle import is_in_time
 
 _LABEL = np.dtype(
     [
         *((name, "i4") for name in ("parent", "node", "hub", "length")),
-        *((name, "f8") for name in ("value", "shape", "shift")),
+        ("value", "f8"),
+        *CLOCK_FIELDS,
     ]
 )
 _CHILD = np.dtype([("promise", "f8"), ("parent", "i4"), ("edge", "i4")])
@@ -73,12 +81,12 @@ def _search(
                     continue
                 if 0 < node <= net.n and label.length >= min(2 * net.n + 4, _LAST_PICKUP):
                     continue  # a route that goes round in profitable circles must still come home
-                time = label.shift + (label.shape + net.shape[label.node, node]) * net.scale
+                time = mean_arrival(net, clock_of(label), label.node, node)
                 promise = label.value - net.cost[label.node, node] + completion(table, edge, time)
                 promise -= repeat_cost if repeats else 0.0
                 if node == 0 and promise > beam.best[0]:  # kept even where the table promises more for driving on
                     promise += 1e200
-                if promise > max(children[0].promise, least) and time <= net.max_duration and index + node > 0:
+                if promise > max(children[0].promise, least) and is_in_time(net.vehicle, time) and index + node > 0:
                     _sift_in(children, promise, index, edge)
         first = end
         for child in children:
@@ -91,10 +99,11 @@ def _search(
                 graph.head[child.edge],
                 before.length + 1,
             )
-            label.shape, label.shift = before.shape + net.shape[before.node, node], before.shift + net.service[node]
+            clock, penalty = advance(net, clock_of(before), before.node, node)
+            set_clock(label, clock)
             label.value = before.value + reward[node] - net.cost[before.node, node]
             label.value -= repeat_cost if _repeats(net, served, child.parent, node) else 0.0
-            label.value -= stop_penalty(net, node, label.shape, before.shift)
+            label.value -= penalty
             if node == 0:
                 beam.best[0] = max(beam.best[0], label.value)
             key = np.uint64(child.edge)
@@ -134,7 +143,7 @@ def beam_routes(
         np.array([-np.inf, np.median(np.abs(reward[1 : net.n + 1]))]),
         np.zeros(16 * width, np.int64),
     )
-    beam.labels["value"][0], first, end = -net.fixed_cost, 0, 1
+    beam.labels["value"][0], first, end = -net.vehicle.fixed_cost, 0, 1
     while first < end <= size - width and not stopping():
         first, end = _search(net, np.array(reward), table, beam, float(repeat_cost), first, end)
     labels = beam.labels[:end]

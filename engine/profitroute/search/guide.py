@@ -3,7 +3,7 @@
 import numpy as np
 
 from profitroute.bounds.simple import best_margins, entry_costs
-from profitroute.compiled import frozen
+from profitroute.kernels.compiled import frozen
 from profitroute.kernels.network import Network
 from profitroute.search.walk import Guide
 

@@ -13,16 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from profitroute.bounds.table import Table
-from profitroute.compiled import inlined, kernel, routine
+from profitroute.kernels.compiled import inlined, kernel, routine
 from profitroute.kernels.network import Network
 from profitroute.search.walk import (
     AVAILABLE,
-    CUSTOMERS,
     DEPTH,
     EPOCH,
     GONE,
     NODES,
     OPEN,
+    PLANS_A_WALK,
     Guide,
     Walk,
     next_route,
@@ -56,7 +56,7 @@ class Packer(NamedTuple):
     partners: np.ndarray  # when packing by loss: the later routes that fit with the first
     partner_count: np.ndarray  # −1 until they are needed
     scanned: np.ndarray  # routes looked at since the last node
-    customers: np.ndarray  # the next-to-last routes of the plans that share a walk; then their number
+    sharing: np.ndarray  # the next-to-last routes of the plans that share a walk; then their number
     best_chosen: np.ndarray  # the best plan's pool routes, ended by −1
     best_last: np.ndarray  # the stops of its last vehicle, ended by 0
     best_value: np.ndarray
@@ -186,13 +186,13 @@ def _keep_if_better(net: Network, packer: Packer, walk: Walk, routes: int, cutof
 
 
 @inlined
-def _add_customer(net: Network, pool: Pool, packer: Packer, walk: Walk, level: int, route: int) -> None:
-    customer = packer.customers[CUSTOMERS]
-    packer.customers[customer], packer.customers[CUSTOMERS] = route, customer + 1
-    walk.handicap[customer] = pool.loss[route]
+def _join_walk(net: Network, pool: Pool, packer: Packer, walk: Walk, level: int, route: int) -> None:
+    place = packer.sharing[PLANS_A_WALK]
+    packer.sharing[place], packer.sharing[PLANS_A_WALK] = route, place + 1
+    walk.handicap[place] = pool.loss[route]
     for request in range(net.n):
-        barred = np.uint64(_is_taken(packer, level + 1, request)) << np.uint64(customer)
-        walk.barred_by[request] = barred | (walk.barred_by[request] if customer else np.uint64(0))
+        barred = np.uint64(_is_taken(packer, level + 1, request)) << np.uint64(place)
+        walk.barred_by[request] = barred | (walk.barred_by[request] if place else np.uint64(0))
 
 
 @routine
@@ -208,14 +208,14 @@ def _search_last_route(
     cutoff: float,
     nodes: int,
 ) -> float:
-    """One walk for all customers: they leave much the same requests over. Returns the new cutoff."""
-    level, count = net.vehicles - 2, packer.customers[CUSTOMERS]
-    # A plan is worth at most this, plus its last route's reduced profit, less the customer's handicap.
+    """One walk for all these partial plans: they leave much the same requests over. Returns the new cutoff."""
+    level, count = net.vehicles - 2, packer.sharing[PLANS_A_WALK]
+    # A plan is worth at most this, plus its last route's reduced profit, less its handicap.
     offset = pool.top - pool.idle_loss - packer.levels[level].lost
     for request in range(net.n):
         walk.state[request] = GONE if _is_taken(packer, level, request) else AVAILABLE
     walk.counters[EPOCH] += 1
-    start_walk(net, guide, table, walk, first_stops, bound - offset, ~np.uint64(0) >> np.uint64(CUSTOMERS - count))
+    start_walk(net, guide, table, walk, first_stops, bound - offset, ~np.uint64(0) >> np.uint64(PLANS_A_WALK - count))
     while next_route(net, guide, table, walk, cutoff - offset, nodes):
         home = walk.path[walk.counters[DEPTH]]
         profit, open_to = packer.levels[level].profit + home.value, home.open_to
@@ -224,9 +224,9 @@ def _search_last_route(
                 open_to &= walk.barred_by[request] if net.required[request] else open_to
             elif not _is_taken(packer, level, request):
                 profit += pool.prices[request]
-        for customer in range(count):
-            route = packer.customers[customer]
-            if open_to >> np.uint64(customer) & np.uint64(1) and profit + pool.profit[route] > cutoff:
+        for place in range(count):
+            route = packer.sharing[place]
+            if open_to >> np.uint64(place) & np.uint64(1) and profit + pool.profit[route] > cutoff:
                 cutoff, packer.levels[level].chosen = profit + pool.profit[route], route
                 _record(packer, level + 1, walk, walk.counters[DEPTH] - 1, cutoff)
     return cutoff
@@ -261,7 +261,7 @@ def pack(
         _choose(pool, packer, earlier, chosen[earlier])
     packer.levels[base].next, packer.levels[base].end = first, end
     while level >= base and counters[NODES] < nodes:
-        current, packer.customers[CUSTOMERS] = packer.levels[level], 0
+        current, packer.sharing[PLANS_A_WALK] = packer.levels[level], 0
         while True:
             budget = pool.top - cutoff - current.lost
             if pool.by_request:
@@ -273,12 +273,12 @@ def pack(
             # The last vehicle needs a search of its own if it may lose more than the pool covers.
             needs_walk = route < current.end and level == last - 1 and not pool.by_request
             needs_walk = needs_walk and (budget - pool.loss[route] > pool.listed_loss or len(last_stops) > 0)
-            if not needs_walk or packer.customers[CUSTOMERS] == CUSTOMERS:
+            if not needs_walk or packer.sharing[PLANS_A_WALK] == PLANS_A_WALK:
                 break
             _choose(pool, packer, level, route)
             cutoff = _keep_if_better(net, packer, walk, level + 1, cutoff)
-            _add_customer(net, pool, packer, walk, level, route)
-        if packer.customers[CUSTOMERS]:
+            _join_walk(net, pool, packer, walk, level, route)
+        if packer.sharing[PLANS_A_WALK]:
             limit = max(nodes, counters[NODES] + 1)
             cutoff = _search_last_route(net, guide, table, pool, walk, packer, last_stops, bound, cutoff, limit)
         elif route == current.end:

@@ -6,9 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from profitroute.compiled import inlined, kernel
+from profitroute.kernels.compiled import inlined, kernel
 from profitroute.kernels.network import Network
-from profitroute.kernels.penalty import stop_penalty
+from profitroute.kernels.timing import (
+    CLOCK_FIELDS,
+    advance,
+    clock_of,
+    departure,
+    mean_arrival,
+    set_clock,
+)
+from profitroute.kernels.vehicle import can_carry, is_in_time
 from profitroute.model.plan import Plan
 from profitroute.search.cutoff import cutoff_above
 from profitroute.search.tree import Slice, Subtree
@@ -17,7 +25,8 @@ _WAITING, _ON_BOARD = 0, 1  # the paper's UP and UD
 _FRAME = np.dtype(
     [
         *((name, "i8") for name in ("node", "next", "vehicles_left", "on_board", "required_left")),
-        *((name, "f8") for name in ("profit", "revenue_left", "shape", "shift", "load")),
+        *((name, "f8") for name in ("profit", "revenue_left", "load")),
+        *CLOCK_FIELDS,
     ]
 )
 
@@ -37,7 +46,7 @@ def _may_visit(net: Network, stack: _Stack, depth: int, node: int) -> bool:
         return frame.node != 0 and frame.on_board == 0
     if node > net.n:
         return stack.state[node - 1 - net.n] == _ON_BOARD
-    fits = frame.load + net.load[node] <= net.capacity
+    fits = can_carry(net.vehicle, frame.load + net.load[node])
     return stack.state[node - 1] == _WAITING and frame.vehicles_left > 0 and fits
 
 
@@ -46,17 +55,16 @@ def _visit(net: Network, stack: _Stack, depth: int, node: int) -> None:
     stack.frames[depth + 1] = stack.frames[depth]
     before, frame = stack.frames[depth], stack.frames[depth + 1]
     frame.node, frame.next = node, 0
-    frame.shape += net.shape[before.node, node]
-    frame.profit -= net.cost[before.node, node] + stop_penalty(net, node, frame.shape, frame.shift)
+    clock, penalty = advance(net, clock_of(before), before.node, node)
+    set_clock(frame, clock if node else departure())
+    frame.profit -= net.cost[before.node, node] + penalty
     if before.node == 0:
-        frame.profit -= net.fixed_cost
-    if frame.shift + frame.shape * net.scale > net.max_duration:
+        frame.profit -= net.vehicle.fixed_cost
+    if not is_in_time(net.vehicle, mean_arrival(net, clock_of(before), before.node, node)):
         frame.profit = -np.inf
-    frame.shift += net.service[node]
     frame.load += net.load[node]
     if node == 0:
         frame.vehicles_left -= 1
-        frame.shape, frame.shift, frame.load = 0.0, 0.0, 0.0
     elif node <= net.n:
         stack.state[node - 1] += 1
         frame.on_board += 1

@@ -6,14 +6,15 @@ from itertools import pairwise, takewhile
 import numpy as np
 
 from profitroute.bounds.table import Table
-from profitroute.compiled import frozen
+from profitroute.kernels.compiled import frozen
+from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
 from profitroute.kernels.routes import select, served_requests
 from profitroute.model.plan import Plan
 from profitroute.search.cutoff import cutoff_above
 from profitroute.search.packing import LEVEL, Packer, Pool, pack
-from profitroute.search.tree import Listed, Slice, Subtree
-from profitroute.search.walk import CUSTOMERS, NODES, OPEN, Guide, new_walk, open_branches
+from profitroute.search.tree import Slice, Subtree
+from profitroute.search.walk import NODES, OPEN, PLANS_A_WALK, Guide, new_walk, open_branches
 
 _SEEN_SLOTS = 1 << 14
 _CHUNK = 1 << 16
@@ -108,7 +109,7 @@ class _PlanExplorer:
             np.empty(len(self._pool.loss), np.int32),
             np.zeros(1, np.int64),
             np.zeros(1, np.int64),
-            np.zeros(CUSTOMERS + 1, np.int64),
+            np.zeros(PLANS_A_WALK + 1, np.int64),
             np.zeros(net.vehicles + 1, np.int64),
             np.zeros(2 * net.n + 1, np.int64),
             np.zeros(1),
@@ -145,9 +146,9 @@ class _PlanExplorer:
     def _rest_of_last_route(self) -> list[Subtree]:
         if not self._walk.counters[OPEN]:
             return []
-        level, customers = self._tree.net.vehicles - 2, self._packer.customers
+        level, sharing = self._tree.net.vehicles - 2, self._packer.sharing
         offset = self._pool.top - self._pool.idle_loss - float(self._packer.levels["lost"][level])
-        start = int(customers[0]), int(customers[customers[CUSTOMERS] - 1]) + 1, *self._prefix(level)
+        start = int(sharing[0]), int(sharing[sharing[PLANS_A_WALK] - 1]) + 1, *self._prefix(level)
         return [
             Subtree((*start, *stops), offset + bound) for stops, bound in open_branches(self._tree.table, self._walk)
         ]

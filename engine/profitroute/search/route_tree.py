@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from profitroute.bounds.table import Table
-from profitroute.compiled import kernel
+from profitroute.kernels.compiled import kernel
+from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
 from profitroute.kernels.routes import as_routes, mask_words, select
 from profitroute.model.plan import Plan
-from profitroute.search.tree import Listed, Slice, Subtree
+from profitroute.search.tree import Slice, Subtree
 from profitroute.search.walk import (
     DEPTH,
     EPOCH,
@@ -24,11 +25,11 @@ from profitroute.search.walk import (
     start_walk,
 )
 
-_SHELF_ROUTES = 4096
+_MOST_FOUND = 4096
 _SEEN_SLOTS = 1 << 16
 
 
-class _Shelf(NamedTuple):
+class _FoundRoutes(NamedTuple):
     """The routes of one slice, one for each set of requests as far as a small hash index remembers."""
 
     masks: np.ndarray
@@ -44,7 +45,7 @@ def _list_routes(
     guide: Guide,
     table: Table,
     walk: Walk,
-    shelf: _Shelf,
+    found: _FoundRoutes,
     stops: np.ndarray,
     bound: float,
     threshold: float,
@@ -56,30 +57,30 @@ def _list_routes(
     walk.counters[NODES] = 0
     start_walk(net, guide, table, walk, stops, bound, np.uint64(1))
     count = 0
-    while count < len(shelf.values) and next_route(net, guide, table, walk, threshold, nodes):
+    while count < len(found.values) and next_route(net, guide, table, walk, threshold, nodes):
         length = walk.counters[DEPTH] - 1
         value = walk.path[length + 1].value
         threshold = max(threshold, value - window)
         key = np.uint64(0)
-        for word in range(shelf.masks.shape[1]):
+        for word in range(found.masks.shape[1]):
             bits = np.uint64(0)
             for request in range(64 * word, min(net.n, 64 * word + 64)):
                 bits |= np.uint64(walk.state[request] == GONE) << np.uint64(request & 63)
-            shelf.masks[count, word] = bits
+            found.masks[count, word] = bits
             key = (key ^ bits ^ (bits >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15)
-        slot = np.int64(key >> np.uint64(40)) % len(shelf.places)
-        place = shelf.places[slot]
+        slot = np.int64(key >> np.uint64(40)) % len(found.places)
+        place = found.places[slot]
         known = place < count
-        for word in range(shelf.masks.shape[1]):
-            known = known and shelf.masks[place, word] == shelf.masks[count, word]
+        for word in range(found.masks.shape[1]):
+            known = known and found.masks[place, word] == found.masks[count, word]
         if not known:
-            place = shelf.places[slot] = count
+            place = found.places[slot] = count
             count += 1
-        elif shelf.values[place] >= value:
+        elif found.values[place] >= value:
             continue
-        shelf.values[place], shelf.lengths[place] = value, length
+        found.values[place], found.lengths[place] = value, length
         for position in range(length):
-            shelf.stops[place, position] = walk.path[position + 1].node
+            found.stops[place, position] = walk.path[position + 1].node
     return count
 
 
@@ -113,25 +114,25 @@ class _RouteExplorer:
         n = tree.net.n
         self._tree, self._walk = tree, new_walk(n, _SEEN_SLOTS)
         self._walk.counters[EPOCH] = 1
-        self._shelf = _Shelf(
-            np.zeros((_SHELF_ROUTES, mask_words(n)), np.uint64),
-            np.zeros(_SHELF_ROUTES),
-            np.zeros(_SHELF_ROUTES, np.int32),
-            np.zeros((_SHELF_ROUTES, 2 * n), np.int16),
-            np.zeros(4 * _SHELF_ROUTES, np.int64),
+        self._found = _FoundRoutes(
+            np.zeros((_MOST_FOUND, mask_words(n)), np.uint64),
+            np.zeros(_MOST_FOUND),
+            np.zeros(_MOST_FOUND, np.int32),
+            np.zeros((_MOST_FOUND, 2 * n), np.int16),
+            np.zeros(4 * _MOST_FOUND, np.int64),
         )
 
     def explore(self, subtree: Subtree, best: float, nodes: int) -> Slice:
-        tree, walk, shelf = self._tree, self._walk, self._shelf
+        tree, walk, found = self._tree, self._walk, self._found
         stops, bound = np.array(subtree.path, dtype=np.int64), float(subtree.bound)
         threshold, window = float(tree.cutoff(best)), float(tree.window)
-        count = _list_routes(tree.net, tree.guide, tree.table, walk, shelf, stops, bound, threshold, window, int(nodes))
+        count = _list_routes(tree.net, tree.guide, tree.table, walk, found, stops, bound, threshold, window, int(nodes))
         rest = [Subtree(*branch) for branch in open_branches(tree.table, walk)]
         if count == 0:
             return Slice(rest, int(walk.counters[NODES]))
-        lengths = shelf.lengths[:count].copy()
-        joined = shelf.stops[:count][np.arange(shelf.stops.shape[1]) < lengths[:, None]]
-        listed = Listed(shelf.masks[:count].copy(), shelf.values[:count].copy(), lengths, joined)
+        lengths = found.lengths[:count].copy()
+        joined = found.stops[:count][np.arange(found.stops.shape[1]) < lengths[:, None]]
+        listed = Listed(found.masks[:count].copy(), found.values[:count].copy(), lengths, joined)
         plan = None
         if window < np.inf and listed.values.max() > best:
             plan = Plan(float(listed.values.max()), as_routes(select(listed, np.array([listed.values.argmax()]))))

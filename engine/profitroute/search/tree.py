@@ -2,9 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
+from profitroute.kernels.listed import Listed
 from profitroute.model.plan import Plan
 
 
@@ -13,15 +11,6 @@ class Subtree(NamedTuple):
 
     path: tuple[int, ...]
     bound: float  # nothing in the subtree is worth more
-
-
-class Listed(NamedTuple):
-    """Routes that a listing tree came across."""
-
-    masks: NDArray[np.uint64]  # a row of request bits for each route
-    values: NDArray[np.float64]
-    lengths: NDArray[np.int32]
-    stops: NDArray[np.int16]  # the routes' stops, end to end
 
 
 class Slice(NamedTuple):

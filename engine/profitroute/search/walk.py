@@ -6,26 +6,37 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from profitroute.bounds.table import Table, completion
-from profitroute.compiled import inlined, routine
+from profitroute.kernels.compiled import inlined, routine
 from profitroute.kernels.network import Network
-from profitroute.kernels.penalty import stop_penalty
+from profitroute.kernels.timing import (
+    CLOCK_FIELDS,
+    advance,
+    clock_of,
+    lead_over,
+    may_follow,
+    mean_arrival,
+    most_extra_penalty,
+    set_clock,
+)
+from profitroute.kernels.vehicle import can_carry, is_in_time
 
 AVAILABLE, ON_BOARD, GONE = 0, 1, 2
-CUSTOMERS = 64
+PLANS_A_WALK = 64
 DEPTH, OPEN, NODES, EPOCH = 0, 1, 2, 3
 
 # The vehicle on leaving a stop. `value` is the reduced profit so far; `spare` the simple bound on what can follow.
-# `open_to` has a bit for each customer of the walk who can still use the route.
+# `open_to` has a bit for each partial plan that can still use the route.
 STEP = np.dtype(
     [
         ("node", "i8"),
         ("hub", "i8"),
         ("open_to", "u8"),
-        *((name, "f8") for name in ("value", "spare", "shape", "shift", "load")),
+        *((name, "f8") for name in ("value", "spare", "load")),
+        *CLOCK_FIELDS,
     ]
 )
 BRANCH = np.dtype([("depth", "i4"), ("edge", "i4"), ("bound", "f8")])
-SEEN = np.dtype([("epoch", "i4"), ("node", "i4"), ("value", "f8"), ("shape", "f8")])
+SEEN = np.dtype([("epoch", "i4"), ("node", "i4"), ("value", "f8"), *CLOCK_FIELDS])
 
 
 class Guide(NamedTuple):
@@ -39,8 +50,8 @@ class Guide(NamedTuple):
 class Walk(NamedTuple):
     """A search's scratch space.
 
-    One walk serves up to 64 customers, partial plans that each want a last route. Each bars some requests, and has a
-    handicap that its route must make up for. Customers are in order of handicap. Listing has one, with none.
+    One walk serves up to 64 partial plans that each want a last route. Each bars some requests, and has a
+    handicap that its route must make up for. They are in order of handicap. Listing has one, with none.
     """
 
     path: np.ndarray  # STEP by depth; depth 0 is the depot
@@ -48,8 +59,8 @@ class Walk(NamedTuple):
     state: np.ndarray  # by request
     visited: np.ndarray  # a bit for each node on the path
     counters: np.ndarray
-    barred_by: np.ndarray  # by request: customer bits
-    handicap: np.ndarray  # by customer, and infinite one past the last bit
+    barred_by: np.ndarray  # by request: a bit for each partial plan
+    handicap: np.ndarray  # by partial plan, and infinite one past the last bit
     seen: np.ndarray  # SEEN by hash of the visited stops
     seen_stops: np.ndarray  # their `visited` bits, so that a hash collision prunes nothing
 
@@ -63,7 +74,7 @@ def new_walk(n: int, seen_slots: int) -> Walk:
         np.zeros(words, np.uint64),
         np.zeros(4, np.int64),
         np.zeros(n, np.uint64),
-        np.append(np.zeros(CUSTOMERS), np.inf),
+        np.append(np.zeros(PLANS_A_WALK), np.inf),
         np.zeros(seen_slots, SEEN),
         np.zeros((seen_slots, words), np.uint64),
     )
@@ -75,16 +86,15 @@ def _flip(walk: Walk, node: int) -> None:
 
 
 @inlined
-def _advance(net: Network, guide: Guide, table: Table, walk: Walk, edge: int) -> None:
+def _visit(net: Network, guide: Guide, table: Table, walk: Walk, edge: int) -> None:
     depth, node = walk.counters[DEPTH] + 1, table.graph.node[edge]
     before, step = walk.path[depth - 1], walk.path[depth]
     step.node, step.hub = node, table.graph.head[edge]
     step.open_to = before.open_to & ~walk.barred_by[node - 1] if 0 < node <= net.n else before.open_to
-    step.shape = before.shape + net.shape[before.node, node]
-    step.shift = before.shift + net.service[node]
+    clock, penalty = advance(net, clock_of(before), before.node, node)
+    set_clock(step, clock)
     step.load = before.load + net.load[node]
-    step.value = before.value + guide.reward[node] - net.cost[before.node, node]
-    step.value -= stop_penalty(net, node, step.shape, before.shift)
+    step.value = before.value + guide.reward[node] - net.cost[before.node, node] - penalty
     step.spare = before.spare + _spare_change(net, guide, node)
     if node > 0:
         walk.state[node - 1 if node <= net.n else node - 1 - net.n] += 1
@@ -112,11 +122,7 @@ def _retreat(net: Network, walk: Walk, depth: int) -> None:
 
 @inlined
 def _dominated(net: Network, walk: Walk) -> bool:
-    """Whether another order of the same stops, ending at the same one, does at least as well whatever follows.
-
-    Both have the same service time behind them, so they differ by a Gamma delay of some mean. That delay adds at most
-    its mean to each later stop's tardiness, takes at most its mean off the earliness, and moves neither the other way.
-    """
+    """Whether another order of the same stops, ending at the same one, does at least as well whatever follows."""
     step = walk.path[walk.counters[DEPTH]]
     key = np.uint64(step.node)
     for word in walk.visited:
@@ -128,28 +134,19 @@ def _dominated(net: Network, walk: Walk) -> bool:
     for index in range(len(walk.visited)):
         same = same and walk.seen_stops[slot, index] == walk.visited[index]
     if same and rival.value >= step.value:
-        lead = (step.shape - rival.shape) * net.scale
-        if lead < 0 and net.max_duration < np.inf:
+        lead = lead_over(net, clock_of(rival), clock_of(step))
+        if not may_follow(net, lead):
             return False
-        slack = 0.0 if lead >= 0 else -lead * net.late_rate  # the return to the depot
+        slack = most_extra_penalty(net, clock_of(rival), lead, 0)
         for request in range(net.n):
             for node in range(request + 1 + net.n * walk.state[request], 2 * net.n + 1, net.n):
-                if lead < 0:
-                    slack -= lead * net.late_rate
-                elif _may_be_early(net, node, rival.shape, step.shift):
-                    slack += lead * net.early_rate
+                slack += most_extra_penalty(net, clock_of(rival), lead, node)
         return rival.value - slack >= step.value
-    rival.epoch, rival.node, rival.value, rival.shape = walk.counters[EPOCH], step.node, step.value, step.shape
+    rival.epoch, rival.node, rival.value = walk.counters[EPOCH], step.node, step.value
+    set_clock(rival, clock_of(step))
     for index in range(len(walk.visited)):
         walk.seen_stops[slot, index] = walk.visited[index]
     return False
-
-
-@inlined
-def _may_be_early(net: Network, node: int, shape: float, shift: float) -> bool:
-    """False once the chance of being before the window is under e^−30 (the Gamma's left tail is sub-Gaussian)."""
-    opens, mean = net.opens[node] - shift, shape * net.scale
-    return opens > 0.0 and (opens >= mean or (mean - opens) ** 2 < 60.0 * net.scale * mean)
 
 
 @inlined
@@ -165,16 +162,20 @@ def _open_children(net: Network, guide: Guide, table: Table, walk: Walk, thresho
                 continue
         elif node > 0:
             open_to &= ~walk.barred_by[node - 1]
-            if open_to == 0 or walk.state[node - 1] != AVAILABLE or step.load + net.load[node] > net.capacity:
+            if (
+                open_to == 0
+                or walk.state[node - 1] != AVAILABLE
+                or not can_carry(net.vehicle, step.load + net.load[node])
+            ):
                 continue
         elif depth == 0 or _carries_load(net, table, walk):
             continue
-        time = step.shift + (step.shape + net.shape[here, np.uint64(node)]) * net.scale
+        time = mean_arrival(net, clock_of(step), step.node, node)
         simple = guide.reward[node] + step.spare + _spare_change(net, guide, node)
         bound = step.value - net.cost[here, np.uint64(node)] + min(completion(table, edge, time), simple)
-        # The first customer left has the least handicap.
+        # The first partial plan left has the least handicap.
         bound -= walk.handicap[trailing_zeros(open_to)]  # type: ignore[call-arg]
-        if bound <= threshold or time > net.max_duration:  # time only grows, so the route would end too late
+        if bound <= threshold or not is_in_time(net.vehicle, time):
             continue
         place = top
         while place > bottom and walk.open[place - 1].bound > bound:
@@ -198,21 +199,21 @@ def _carries_load(net: Network, table: Table, walk: Walk) -> bool:
 
 @routine
 def start_walk(
-    net: Network, guide: Guide, table: Table, walk: Walk, stops: np.ndarray, bound: float, customers: np.uint64
+    net: Network, guide: Guide, table: Table, walk: Walk, stops: np.ndarray, bound: float, plans: np.uint64
 ) -> None:
     """Open the subtree of routes that begin with `stops`. The caller has marked each request AVAILABLE or GONE."""
     walk.counters[DEPTH], walk.counters[OPEN] = 0, 0
     for word in range(len(walk.visited)):
         walk.visited[word] = 0
     depot = walk.path[0]
-    depot.value, depot.spare, depot.open_to = -net.fixed_cost, -guide.entry[0], customers
+    depot.value, depot.spare, depot.open_to = -net.vehicle.fixed_cost, -guide.entry[0], plans
     for request in range(net.n):
         if walk.state[request] == AVAILABLE:
             depot.spare += guide.margin[request]
     edge = -1
     for node in stops:
         if edge >= 0:
-            _advance(net, guide, table, walk, edge)
+            _visit(net, guide, table, walk, edge)
         edge = table.graph.first_edge[walk.path[walk.counters[DEPTH]].hub]
         while table.graph.node[edge] != node:
             edge += 1
@@ -233,7 +234,7 @@ def next_route(net: Network, guide: Guide, table: Table, walk: Walk, threshold: 
         counters[NODES] += 1
         _retreat(net, walk, branch.depth)
         if branch.edge >= 0:
-            _advance(net, guide, table, walk, branch.edge)
+            _visit(net, guide, table, walk, branch.edge)
             step = walk.path[counters[DEPTH]]
             if step.node == 0:
                 if step.value > threshold:

@@ -10,7 +10,8 @@ from pyvrp.IteratedLocalSearch import IteratedLocalSearchCallbacks, IteratedLoca
 from pyvrp.stop import MaxRuntime
 
 from peers.scaling import Scaled, mean_durations, typical_revenue, whole
-from profitroute.model.instance import Instance, Stop
+from profitroute.model.instance import Instance
+from profitroute.model.parts import Stop
 from profitroute.model.plan import Routes
 
 NEVER = int(np.iinfo(np.int64).max)

@@ -1,0 +1,1 @@
+"""Plans: our own file, the drivers' stop lists and published solutions."""

@@ -1,0 +1,110 @@
+"""Read a plan from any format, told apart by content, and write one by the file's suffix."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, get_args
+
+from profitroute.errors import InputError, located, quote
+from profitroute.formats.atomic import check_writable, write_atomic
+from profitroute.formats.json_text import dump_json, looks_like_json, parse_json
+from profitroute.formats.plans import published
+from profitroute.formats.plans.plan_json import plan_routes, stored_number, stored_stats
+from profitroute.formats.plans.stop_lists import plan_csv, plan_workbook, table_routes
+from profitroute.formats.sheets.table import is_workbook, text_tables, workbook_tables
+from profitroute.formats.text import decode, read_bytes
+from profitroute.model.instance import Instance
+from profitroute.model.limits import MAX_REQUESTS, MAX_TABLE_BYTES
+from profitroute.model.plan import Routes
+from profitroute.model.result import Result, Stats, Status
+
+_MOST_STOPS = 4 * MAX_REQUESTS
+
+
+@dataclass(frozen=True)
+class StoredPlan:
+    """A plan as a file gives it. The routes may break rules: `evaluate` names them.
+
+    `status` is kept only while the routes are still worth the stated objective. `status`, `bound` and the history are
+    dropped if the file was written for an instance with other numbers. `notes` says so.
+    """
+
+    routes: Routes
+    status: Status | None = None
+    objective: float | None = None  # as stated
+    bound: float | None = None
+    stats: Stats = field(default_factory=Stats)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def history(self) -> tuple[tuple[float, float | None, float | None], ...]:
+        return self.stats.history
+
+
+def read_plan(path: str | os.PathLike[str], instance: Instance) -> StoredPlan:
+    """Read a plan file, a stop list as CSV or .xlsx, or a published Li & Lim or Sartori & Buriol solution."""
+    with located(path):
+        data = read_bytes(path, MAX_TABLE_BYTES)
+        if is_workbook(data):
+            return StoredPlan(_limited(table_routes(workbook_tables(data, None), instance)))
+        text = decode(data)
+        if not text.content.strip():
+            raise InputError("the file is empty")
+        if looks_like_json(text.content) or '"routes":' in text.content:
+            return _stored_plan(parse_json(text.content), instance)
+        if published.recognises(text.content):
+            return StoredPlan(_limited(published.published_routes(text.content, instance)))
+        return StoredPlan(_limited(table_routes(text_tables(text), instance)))
+
+
+def _limited(routes: Routes) -> Routes:
+    if sum(map(len, routes)) > _MOST_STOPS:
+        raise InputError(f"the plan has more stops than the limit of {_MOST_STOPS:,}")
+    return routes
+
+
+def _stored_plan(document: dict[str, Any], instance: Instance) -> StoredPlan:
+    from profitroute.model.evaluate import evaluate
+
+    routes, status = _limited(plan_routes(document, instance)), document.get("status")
+    if status is not None and status not in get_args(Status):
+        raise InputError(f"status must be one of {', '.join(get_args(Status))}, not {quote(status)}")
+    stats = stored_stats(document)
+    plan = StoredPlan(routes, status, stored_number(document, "objective"), stored_number(document, "bound"), stats)
+    origin = document.get("instance")
+    if isinstance(origin, dict) and origin.get("fingerprint") not in (None, instance.fingerprint):
+        note = "the plan was made for other data or options, so its status and bound do not apply"
+        return replace(plan, status=None, bound=None, stats=replace(stats, history=()), notes=(note,))
+    if plan.objective is None:
+        return plan if not any(routes) and status in ("infeasible", "unknown") else replace(plan, status=None)
+    now = evaluate(instance, routes)
+    if now.feasible and math.isclose(now.objective, plan.objective, rel_tol=1e-7, abs_tol=1e-3):
+        return plan
+    # A plan above its bound shows that the bound was for another instance.
+    bound = None if plan.bound is None or now.objective > plan.bound else plan.bound
+    note = "the routes no longer match the objective stated in the file, so its status does not apply"
+    return replace(plan, status=None, bound=bound, notes=(note,))
+
+
+def write_plan(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write the drivers' stop lists if the path ends in .csv or .xlsx, and else the JSON plan file. Atomic."""
+    write_atomic(path, _writer(path)(result))
+
+
+def check_plan_path(path: str | os.PathLike[str]) -> None:
+    """Raise InputError now if write_plan would refuse this path later."""
+    _writer(path)
+    check_writable(path)
+
+
+def _writer(path: str | os.PathLike[str]) -> Callable[[Result], bytes]:
+    suffix = Path(path).suffix.lower()
+    if suffix in (".xls", ".xlsm", ".ods", ".tsv", ".html", ".pdf", ".png", ".svg", ".toml"):
+        raise InputError(f"cannot write {path}: a plan is written as .json, .csv or .xlsx")
+    return {".csv": plan_csv, ".xlsx": plan_workbook}.get(suffix, _plan_file)
+
+
+def _plan_file(result: Result) -> bytes:
+    return dump_json(result.to_dict())

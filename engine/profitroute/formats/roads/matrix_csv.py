@@ -1,0 +1,135 @@
+"""A matrix as CSV, bare or with labels along the top and down the side."""
+
+import math
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from profitroute.errors import InputError, located, quote
+from profitroute.formats.roads.osrm import unreachable
+from profitroute.formats.sheets.cells import is_blank
+from profitroute.formats.sheets.numerals import decimal_marks, parse_number, readings, settle_mark
+from profitroute.formats.sheets.table import HEADER_SEARCH_ROWS, Row, clean, csv_rows, declared_delimiters
+from profitroute.model import checks
+from profitroute.model.instance import Instance
+
+_NO_ROAD = ("inf", "infinity", "∞", "nan", "#n/a")
+_PLAIN = {mark: re.compile(rf"(?:[\d{mark} \n]++|[eE][+-]?\d|-(?!\S))*+", re.ASCII) for mark in ".,"}
+_TWO_WAYS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?!\d)")
+
+
+def csv_matrix(text: str, instance: Instance, decimal: str | None, notes: list[str]) -> NDArray[np.float64]:
+    size = len(instance.stops)
+    text, delimiters = declared_delimiters(text)
+    delimiter = _delimiter(text, delimiters, size)
+    count = sum(1 for _ in islice(_rows(text, delimiter), size + 2))
+    if count not in (size, size + 1):
+        found = count if count < size else "more"
+        raise InputError(f"the matrix must have {size} rows (depot, pickups, deliveries), but has {found}")
+    rows = _rows(text, delimiter)
+    top = [clean(cell) for cell in next(rows).cells] if count > size else []
+    evidence = (cell for row in islice(_rows(text, delimiter), count - size, None) for cell in row.cells[1:])
+    mark = decimal or settle_mark(decimal_marks(islice(evidence, 20_000)))
+    matrix, side = np.empty((size, size)), []
+    labelled = None
+    for index, row in enumerate(rows):
+        cells = list(row.cells)
+        while len(cells) > size and not cells[-1].strip():
+            cells.pop()
+        if labelled is None:
+            labelled = len(cells) == size + 1 and (bool(top) or not readings(cells[0].strip()))
+        if len(cells) != size + labelled:
+            found = len(cells) - labelled
+            raise InputError(f"row {row.number}: the matrix must have {size} columns, but this row has {found}")
+        side += [clean(cell) for cell in cells[:labelled]]
+        matrix[index] = _values(Row(row.number, cells[labelled:]), labelled, mark, delimiter.replace(" ", ","))
+    while top and not top[-1]:
+        top.pop()
+    if top and len(top) not in (size, size + 1):
+        raise InputError(f"the matrix must have {size} rows and columns, but its first row has {len(top)} cells")
+    if top and not side and all(readings(cell) for cell in top) and top not in _numberings(size):
+        raise InputError(f"the matrix must have {size} rows (depot, pickups, deliveries), but has {count}")
+    down, across = _order(side or top[-size:], instance, notes), _order(top[-size:] or side, instance, notes)
+    matrix = matrix[np.ix_(down, across)]
+    np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal()))  # often left empty
+    if np.isnan(matrix).any():
+        raise unreachable(instance, *divmod(int(np.isnan(matrix).argmax()), size))
+    return checks.matrix("matrix", matrix, size, instance.node_name)
+
+
+def _delimiter(text: str, delimiters: str, size: int) -> str:
+    """Commas come after semicolons and tabs, because between those they are decimal marks."""
+    last_line = text[-(40 * size + 1000) :].rstrip(" \n").rpartition("\n")[2]
+    present = [delimiter for delimiter in ";\t|," if delimiter in delimiters and delimiter in last_line]
+    return delimiters if len(delimiters) == 1 else present[0] if present else " "
+
+
+def _rows(text: str, delimiter: str) -> Iterator[Row]:
+    """Without empty rows, and without titles: rows of one cell of text at the top."""
+    at_top = True
+    for number, cells in csv_rows(text, delimiter):
+        cells = [cell for cell in cells if cell] if delimiter == " " else cells
+        filled = list(islice(filter(str.strip, cells), 2))
+        is_title = at_top and number <= HEADER_SEARCH_ROWS and len(filled) == 1 and not readings(filled[0].strip())
+        if filled and not is_title:
+            at_top = False
+            yield Row(number, cells)
+
+
+def _plain_values(cells: list[str], mark: str | None) -> list[float] | None:
+    """A row of plain numbers and gaps, read many times faster than cell by cell; None for any other row."""
+    joined = "\n".join(cells)
+    used = "," if "," in joined else "."
+    if not _PLAIN[used].fullmatch(joined) or (mark != used and _TWO_WAYS.search(joined)):
+        return None
+    try:
+        values = [float(cell) if cell.strip(" -") else math.nan for cell in joined.replace(",", ".").split("\n")]
+    except ValueError:
+        return None
+    return values if len(values) == len(cells) else None
+
+
+def _values(row: Row, offset: int, mark: str | None, delimiter: str) -> list[float]:
+    """NaN stands for no road."""
+    if plain := _plain_values(list(row.cells), mark or ("." if delimiter == "," else None)):
+        return plain
+    values = []
+    for column, cell in enumerate(map(clean, row.cells), offset + 1):
+        with located(f"row {row.number}, column {column}"):
+            no_road = is_blank(cell) or cell.lower() in _NO_ROAD
+            values.append(math.nan if no_road else checks.amount("the value", parse_number(cell, mark, delimiter)))
+    return values
+
+
+def _numberings(size: int) -> list[list[str]]:
+    return [[str(first + node) for node in range(size)] for first in (0, 1)]
+
+
+def _order(labels: list[str], instance: Instance, notes: list[str]) -> list[int]:
+    """Where each node is among the labels. Labels such as "depot", "r7 pickup" and "delivery r7" give the order."""
+    size, n = len(instance.stops), len(instance.requests)
+    if not labels or labels in _numberings(size):
+        return list(range(size))
+    known = {"depot": 0}
+    for number, request in enumerate(instance.requests, 1):
+        for end, node in (("pickup", number), ("delivery", number + n)):
+            known |= dict.fromkeys((_key(f"{request.id} {end}"), _key(f"{end} {request.id}")), node)
+    nodes = [known.get(_key(label)) for label in labels]
+    if not any(nodes):
+        note = 'a matrix has labels unlike "r7 pickup"; its order was taken as depot, pickups, deliveries'
+        notes += [note] * (note not in notes)
+        return list(range(size))
+    places: dict[int, int] = {}
+    for index, (label, found) in enumerate(zip(labels, nodes, strict=True)):
+        if found is None:
+            raise InputError(f"the label {quote(label)} names no stop of these orders")
+        if places.setdefault(found, index) != index:
+            raise InputError(f"the label {quote(label)} names {instance.node_name(found)} a second time")
+    return [places[node] for node in range(size)]
+
+
+def _key(label: str) -> str:
+    return re.sub(r"[\s_:-]+", " ", label.casefold())

@@ -1,0 +1,1 @@
+"""Tables from CSV and workbooks: their headers, cells and numerals."""

@@ -1,0 +1,124 @@
+"""Annealing on every core, in turns that the rest of the method hands out."""
+
+import numpy as np
+
+from profitroute.bounds.simple import worst_value
+from profitroute.heuristic.chain import Chain, build_geography
+from profitroute.kernels.listed import Listed
+from profitroute.kernels.network import Network
+from profitroute.kernels.routes import best_per_set, listed_routes, scored_plan
+from profitroute.model.plan import Route, Routes
+from profitroute.runtime.run import Run
+from profitroute.runtime.workers import Team
+
+# Temperatures, as shares of what serving a request costs on average.
+HOT, WARM, COLD = 0.5, 0.25, 0.05
+_SLICE_SECONDS = 0.04
+_MIXTURES = 6
+
+
+class Annealer:
+    """Work is counted in nominal seconds of one core, never by the clock, so that a seeded run repeats."""
+
+    def __init__(self, run: Run, team: Team, net: Network, seed: int) -> None:
+        self.geography = run.aside(build_geography, net)
+        self.seeds = np.random.SeedSequence(seed)
+        self.work = 0.0
+        self._random = np.random.default_rng(seed)
+        self.cost_scale = float(np.median(net.cost)) or 1.0
+        self._run, self._team, self._net = run, team, net
+        self._chains = [Chain(net, self.geography, net.vehicles, seed) for seed in self.seeds.spawn(team.threads)]
+        # A required request outweighs anything else a plan could gain.
+        self._reward = net.revenue + net.required * (np.abs(net.revenue).sum() - worst_value(net))
+        self._step_seconds = 1e-5 + 4e-7 * net.n
+        self._turns, self._work_at_last_gain = 0, 0.0
+
+    @property
+    def first_turn(self) -> float:
+        """Enough for a plan within a few per cent."""
+        return min(2e-4 * self._net.n**2, 3.0)
+
+    @property
+    def widest_gap(self) -> float:
+        """Stands in for the gap, as a yardstick, while there is no good plan."""
+        return 0.1 * self._net.n * self.cost_scale
+
+    def stalled(self, patience: int) -> bool:
+        return self.work >= 4 * self._work_at_last_gain + 30 * patience * self.first_turn
+
+    def begin(self) -> None:
+        """A greedy plan, which also tells how much a request costs, and a first short anneal."""
+        net = self._net
+        self._anneal([self._run.best.routes], self._step_seconds * 4 * net.n, 0.0, 0.0)
+        routes = self._chains[0].best_routes()
+        served = [stop - 1 for route in routes for stop in route if stop <= net.n]
+        if served:
+            cost = net.revenue[served].sum() - listed_routes(net, routes).values.sum()
+            self.cost_scale = max(float(cost) / len(served), 1e-3 * float(np.abs(net.revenue).mean())) or 1.0
+        self._anneal([self._run.best.routes], self.first_turn, HOT, COLD)
+
+    def improve_from(self, routes: list[Route]) -> None:
+        """Anneal gently from mixtures of promising routes, such as an LP's."""
+        for _ in range(_MIXTURES):
+            self._anneal([self._mixture(routes) for _ in self._chains], self.first_turn / _MIXTURES, WARM / 2, COLD)
+
+    def _mixture(self, routes: list[Route]) -> Routes:
+        """One route by chance, then each time one that shares few requests with those before, without the shared."""
+        n, taken, mixture = self._net.n, set[int](), list[Route]()
+        while routes and len(mixture) < self._net.vehicles:
+            scores = self._random.random(len(routes)) * 3.0
+            if mixture:
+                scores -= [len(taken.intersection(route)) for route in routes]
+            mixture.append(tuple(stop for stop in routes[int(scores.argmax())] if (stop - 1) % n + 1 not in taken))
+            taken.update(stop for stop in mixture[-1] if stop <= n)
+        # Without the triangle inequality, leaving a stop out can make a route too long.
+        feasible = listed_routes(self._net, mixture).values > -np.inf
+        return tuple(route for route, keep in zip(mixture, feasible, strict=True) if keep)
+
+    @property
+    def _next_turn(self) -> float:
+        return self.first_turn * min(1.5 ** min(self._turns + 1, 20), max(8.0, self._net.n / 20))
+
+    def take_turn(self) -> None:
+        """Turns grow longer, and alternate between starting afresh and reheating the best plan."""
+        seconds, self._turns = self._next_turn, self._turns + 1
+        self._anneal([self._run.best.routes], seconds, HOT if self._turns % 2 else WARM, COLD)
+
+    def catch_up(self, proof_seconds: float, reserve: float = 0.0, eager: bool = False) -> None:
+        """Take the turns that are due after this much work on the proof: a share of it, until gains dry up.
+
+        None begins within `reserve` seconds of the time limit. Be `eager` when no proof is in reach.
+        """
+        share = self._net.n**2 / 12000
+        share = max(share, 1.5) if eager else share
+        while self.work < share * proof_seconds and not self.stalled(patience=4 if eager else 1):
+            if self._run.seconds_left < reserve + self._next_turn:
+                return
+            self.take_turn()
+
+    def harvest(self, most: int) -> Listed:
+        """The routes of the best plans met since the last harvest."""
+        return best_per_set([chain.harvest(-np.inf, most // len(self._chains)) for chain in self._chains])
+
+    def _anneal(self, starts: list[Routes], seconds: float, hot: float, cold: float) -> None:
+        run, chains = self._run, self._chains
+        run.enter("heuristic", "ruin and recreate")
+        for index, chain in enumerate(chains):
+            chain.restart(self._reward, starts[index % len(starts)])
+        slices = max(4, round(seconds / _SLICE_SECONDS))
+        steps = max(1, round(seconds / slices / self._step_seconds))
+        began, time_left, scores = run.seconds, run.seconds_left, [-np.inf] * len(chains)
+        for done in range(slices):
+            # The clock steps in only when the turn would otherwise be cut off while still hot.
+            cooled = max(done / (slices - 1), min(1.0, 2.1 * (run.seconds - began) / max(time_left, 1e-9) - 1.0))
+            temperature = self.cost_scale * hot ** (1 - cooled) * cold**cooled
+            self._team.spread(lambda chain, temperature=temperature: chain.step(steps, temperature), chains)  # type: ignore[misc]
+            self.work += seconds / slices
+            for index, chain in enumerate(chains):
+                if chain.best_score > scores[index]:
+                    scores[index] = chain.best_score
+                    plan = scored_plan(self._net, chain.best_routes())
+                    if plan.value > run.cutoff:
+                        self._work_at_last_gain = self.work
+                    run.offer(plan)
+        run.check()

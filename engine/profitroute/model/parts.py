@@ -1,0 +1,129 @@
+"""What an instance is made of. Every constructor checks its values and raises InputError."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from profitroute.errors import InputError, quote
+from profitroute.model import checks
+from profitroute.model.limits import MAX_REQUESTS, MAX_VEHICLES
+
+Check = Callable[[str, Any], object]
+
+
+def check_fields(part: object, **rules: Check) -> None:
+    """Check the named fields of a frozen dataclass and keep their normalised values."""
+    for name, rule in rules.items():
+        object.__setattr__(part, name, rule(name, getattr(part, name)))
+
+
+def optional(rule: Check) -> Check:
+    return lambda name, value: None if value is None else rule(name, value)
+
+
+def of_type(kind: type) -> Check:
+    def rule(name: str, value: object) -> object:
+        if not isinstance(value, kind):
+            raise InputError(f"{name} must be a {kind.__name__}, not {quote(value)}")
+        return value
+
+    return rule
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A place to visit, with an optional soft window and the time spent there.
+
+    It lies at `x, y` or at `lat, lon`; with a distance matrix it needs neither. A window that never closes ends
+    at `math.inf`. `name` is free text for the driver, such as an address.
+    """
+
+    x: float | None = None
+    y: float | None = None
+    window: tuple[float, float] | None = None
+    service: float = 0.0
+    lat: float | None = None
+    lon: float | None = None
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        check_fields(
+            self,
+            x=optional(checks.number),
+            y=optional(checks.number),
+            window=optional(checks.window),
+            service=checks.amount,
+            lat=optional(partial(checks.number, least=-90, most=90)),
+            lon=optional(partial(checks.number, least=-180, most=180)),
+            name=optional(checks.label),
+        )
+        for first, second in (("x", "y"), ("y", "x"), ("lat", "lon"), ("lon", "lat")):
+            if getattr(self, first) is not None and getattr(self, second) is None:
+                raise InputError(f"{first} is given but {second} is missing")
+        if self.x is not None and self.lat is not None:
+            raise InputError("give either x and y or lat and lon, not both")
+
+
+@dataclass(frozen=True)
+class Request:
+    """A load that one vehicle carries from `pickup` to `delivery`."""
+
+    id: str
+    revenue: float
+    quantity: float
+    pickup: Stop
+    delivery: Stop
+    required: bool = False
+
+    def __post_init__(self) -> None:
+        check_fields(self, id=checks.label, revenue=checks.number, quantity=checks.amount, required=checks.flag)
+        check_fields(self, pickup=of_type(Stop), delivery=of_type(Stop))
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Identical vehicles. `max_duration` is a hard limit on a route's expected duration."""
+
+    vehicles: int
+    capacity: float
+    fixed_cost: float = 0.0
+    max_duration: float | None = None
+
+    def __post_init__(self) -> None:
+        check_fields(self, vehicles=partial(checks.whole, least=1, most=MAX_VEHICLES), capacity=checks.amount)
+        check_fields(self, fixed_cost=checks.amount, max_duration=optional(checks.amount))
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Cost per unit of distance, of expected earliness and of expected tardiness."""
+
+    distance: float = 1.0
+    earliness: float = 0.1
+    tardiness: float = 0.3
+
+    def __post_init__(self) -> None:
+        check_fields(self, distance=checks.amount, earliness=checks.amount, tardiness=checks.amount)
+
+
+@dataclass(frozen=True)
+class TravelTime:
+    """An arc of nominal duration t takes Gamma(shape alpha * t, scale beta)."""
+
+    alpha: float = 1.0
+    beta: float = 1.0
+
+    def __post_init__(self) -> None:
+        check_fields(self, alpha=checks.factor, beta=checks.factor)
+
+    @classmethod
+    def from_spread(cls, trip: float, varies_by: float) -> "TravelTime":
+        """Trips take their nominal time on average, and one of length `trip` has standard deviation `varies_by`."""
+        beta = checks.factor("the spread", varies_by) ** 2 / checks.factor("the trip's length", trip)
+        return cls(alpha=1 / beta, beta=beta)
+
+
+def check_request_count(count: int) -> None:
+    if count > MAX_REQUESTS:
+        raise InputError(f"there are {count:,} requests; the limit is {MAX_REQUESTS:,}")

@@ -1,0 +1,90 @@
+"""A plan as plain dicts and lists: the layout of the JSON file."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from profitroute.model.document import FORMAT_VERSION
+from profitroute.model.evaluate import evaluate
+from profitroute.model.insertion import cheapest_insertions, why_it_fits_nowhere
+from profitroute.model.instance import Instance
+from profitroute.model.plan import Routes
+from profitroute.model.visits import RouteEvaluation, Visit
+
+BREAK_EVEN_MEANING = (
+    "the revenue at which the request's cheapest insertion into this plan breaks even, with the other stops kept "
+    "in order; a plan made afresh may serve it for less"
+)
+_BREAK_EVEN_SECONDS = 1.0  # writing the plan must not hold up an interrupted run
+
+
+def plan_document(instance: Instance, routes: Routes, verdict: dict[str, Any], stats: dict[str, Any]) -> dict[str, Any]:
+    """It holds only what JSON can: no NaN, infinity, tuples or numpy numbers."""
+    routes, has_plan = tuple(route for route in routes if len(route)), verdict["objective"] is not None
+    evaluation = evaluate(instance, routes)
+    document = {
+        "format_version": FORMAT_VERSION,
+        "instance": {"name": instance.name, "fingerprint": instance.fingerprint},
+        **verdict,
+        "breakdown": asdict(evaluation.breakdown) if has_plan else None,
+        "routes": [_route(instance, route) for route in evaluation.routes],
+        "unserved": evaluation.unserved,
+        "declined": _declined(instance, routes, set(evaluation.unserved)) if has_plan else [],
+        "break_even_revenue_is": BREAK_EVEN_MEANING,
+        "stats": stats,
+    }
+    return _json_ready(document)
+
+
+def _route(instance: Instance, route: RouteEvaluation) -> dict[str, Any]:
+    return {
+        "vehicle": route.vehicle,
+        "profit": route.profit,
+        "distance": route.distance,
+        "duration": route.duration,
+        "departure": instance.departure,
+        "breakdown": asdict(route.breakdown),
+        "stops": [{"request": v.request, "type": v.type} | _visit(instance, v) for v in route.visits],
+        "return": _visit(instance, route.depot_return),
+    }
+
+
+def _visit(instance: Instance, visit: Visit) -> dict[str, Any]:
+    entry: dict[str, Any] = {"name": name} if (name := instance.stops[visit.node].name) else {}
+    entry |= {"load": visit.load, "window": visit.window, "expected_arrival": visit.arrival}
+    if instance.clock:
+        entry["window_clock"] = visit.window and [instance.format_time(time) for time in visit.window]
+        entry["expected_arrival_clock"] = instance.format_time(visit.arrival)
+    return entry | {
+        "arrival_sd": math.sqrt(visit.shape) * instance.travel_time.beta,
+        "late_chance": visit.late_chance,
+        "expected_earliness": visit.earliness,
+        "expected_tardiness": visit.tardiness,
+        "expected_penalty": visit.penalty,
+    }
+
+
+def _declined(instance: Instance, routes: Routes, unserved: set[str]) -> list[dict[str, Any]]:
+    insertions = {request.id: found for request, found in cheapest_insertions(instance, routes, _BREAK_EVEN_SECONDS)}
+    entries = []
+    for request in (request for request in instance.requests if request.id in unserved):
+        found = insertions.get(request.id)
+        entry = {"request": request.id, "revenue": request.revenue, "break_even_revenue": found and found.cost}
+        if request.id not in insertions:
+            entry["reason"] = "not worked out, to save time; the evaluate command gives it"
+        elif found is None:
+            entry["reason"] = why_it_fits_nowhere(instance, request)
+        entries.append(entry)
+    return entries
+
+
+def _json_ready(value: Any) -> Any:
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _json_ready(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_json_ready(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

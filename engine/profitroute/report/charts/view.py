@@ -1,0 +1,87 @@
+"""A result with all that its pictures share."""
+
+import colorsys
+from functools import cached_property
+
+import numpy as np
+
+from profitroute.analysis.simulation import Simulation, simulate
+from profitroute.model import gamma
+from profitroute.model.evaluate import evaluate
+from profitroute.model.legs import Floats
+from profitroute.model.result import Result
+from profitroute.model.visits import Visit
+from profitroute.report.wording import action, amount, percent, window_text
+
+ON_TIME, AT_RISK, LATE, EARLY = "#2b8a57", "#d98a00", "#cf3338", "#3b7dd8"
+RISK_CHANCE, LATE_CHANCE = 0.1, 0.5
+PUNCTUALITY = (
+    (ON_TIME, "on time"),
+    (EARLY, "early"),
+    (AT_RISK, "10–50% chance of being late"),
+    (LATE, "probably late"),
+)
+VEHICLE_COLOURS = (
+    *("#1f66b3", "#d9631e", "#12857a", "#8a4bb8", "#c2356f", "#6b7f1a"),
+    *("#8a5a33", "#1590b8", "#b08a00", "#48509e", "#9c2626", "#52616f"),
+)
+PIVOTS = 64
+
+
+class PlanView:
+    """Everything is computed once, on first use."""
+
+    def __init__(self, result: Result) -> None:
+        self.result = result
+        self.instance = result.instance
+        self.has_plan = result.objective is not None or any(result.routes)
+        self.evaluation = evaluate(result.instance, result.routes)
+        self.routes = self.evaluation.routes
+        self.stop_count = sum(len(route.visits) for route in self.routes)
+
+    @cached_property
+    def simulation(self) -> Simulation:
+        days = 10_000 if self.stop_count <= 400 else 2_000
+        return simulate(self.instance, self.result.routes, days=days)
+
+    @cached_property
+    def places(self) -> Floats:
+        """Each node's coordinates, or else a layout that roughly keeps the distances (pivot MDS)."""
+        if self.instance.coordinates is not None:
+            return self.instance.coordinates
+        distances = self.instance.distance_matrix
+        pivots = np.arange(0, len(distances), -(-len(distances) // PIVOTS))
+        squares = ((distances[:, pivots] + distances[pivots].T) / 2) ** 2
+        centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+        directions, weights, _ = np.linalg.svd(centred, full_matrices=False)
+        return np.pad(directions * np.sqrt(weights), ((0, 0), (0, 1)))[:, :2]
+
+    def band(self, visit: Visit) -> tuple[float, float]:
+        """On nine days out of ten the vehicle arrives between these times."""
+        low, high = visit.shift + gamma.quantile(visit.shape, self.instance.travel_time.beta, [0.05, 0.95])
+        return float(low), float(high)
+
+    def describe(self, vehicle: int, number: int, visit: Visit) -> str:
+        """A stop's tooltip."""
+        instance = self.instance
+        lines = [
+            f"Vehicle {vehicle}, stop {number}: {action(visit)}",
+            instance.stops[visit.node].name,
+            f"Window: {window_text(instance, visit.window)}",
+            f"Arrival: {instance.format_time(visit.arrival)}; {percent(visit.late_chance)} chance of being late",
+            f"Load on leaving: {amount(visit.load)}",
+        ]
+        return "\n".join(line for line in lines if line)
+
+
+def punctuality_colour(visit: Visit) -> str:
+    if visit.late_chance >= RISK_CHANCE:
+        return LATE if visit.late_chance >= LATE_CHANCE else AT_RISK
+    return EARLY if visit.window and visit.arrival < visit.window[0] else ON_TIME
+
+
+def vehicle_colour(vehicle: int) -> str:
+    if vehicle <= len(VEHICLE_COLOURS):
+        return VEHICLE_COLOURS[vehicle - 1]
+    channels = colorsys.hls_to_rgb(vehicle * 0.381966 % 1, 0.36, 0.6)  # the golden angle keeps neighbours apart
+    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)

@@ -1,0 +1,53 @@
+"""HTML as a tree. Strings only ever become text, so no id can turn into markup."""
+
+from collections.abc import Iterable
+from xml.etree.ElementTree import Element
+
+from profitroute.report.charts.view import vehicle_colour
+from profitroute.report.drawing.canvas import Canvas
+from profitroute.report.drawing.svg import svg_element
+from profitroute.report.wording import printable
+
+Content = Element | str | None
+
+
+def tag(name: str, *content: Content, **attributes: str) -> Element:
+    """`tag("p.note.wide", "text", data_vehicle="1")`: classes follow dots, and None is left out."""
+    name, *classes = name.split(".")
+    element = Element(name, {key.replace("_", "-"): printable(value) for key, value in attributes.items()})
+    if classes:
+        element.set("class", " ".join(classes))
+    for part in content:
+        if isinstance(part, Element):
+            element.append(part)
+        elif part and len(element):
+            element[-1].tail = (element[-1].tail or "") + printable(part)
+        elif part:
+            element.text = (element.text or "") + printable(part)
+    return element
+
+
+def table(headings: Iterable[str], rows: Iterable[Iterable[Content]]) -> Element:
+    """A heading that starts with ">" aligns its column to the right."""
+    columns = [(".number" if heading.startswith(">") else "", heading.removeprefix(">")) for heading in headings]
+    head = tag("tr", *(tag("th" + style, heading, scope="col") for style, heading in columns))
+    body = (tag("tr", *(tag("td" + style, cell) for (style, _), cell in zip(columns, r, strict=True))) for r in rows)
+    return tag("div.scroll", tag("table", tag("thead", head), tag("tbody", *body)))
+
+
+def card(title: str, *content: Content, **attributes: str) -> Element:
+    return tag("section.card", tag("h2", title), *content, **attributes)
+
+
+def chart_card(canvas: Canvas, *content: Content) -> Element:
+    return card(canvas.title, svg_element(canvas), *content)
+
+
+def vehicle_name(vehicle: int) -> Element:
+    """With the colour that the pictures give it."""
+    swatch = tag("span.swatch", style=f"background:{vehicle_colour(vehicle)}")
+    return tag("span.name", swatch, f"Vehicle {vehicle}")
+
+
+def vehicle_link(vehicle: int) -> Element:
+    return tag("a", vehicle_name(vehicle), href=f"#vehicle-{vehicle}")

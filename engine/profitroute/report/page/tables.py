@@ -1,0 +1,134 @@
+"""The report's tables of the whole plan."""
+
+import math
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element
+
+from profitroute.analysis.break_even import BreakEven
+from profitroute.model.tolerance import is_too_large
+from profitroute.model.visits import Visit
+from profitroute.report.charts.view import LATE_CHANCE, ON_TIME, RISK_CHANCE, PlanView, punctuality_colour
+from profitroute.report.page.html import Content, card, table, tag, vehicle_link
+from profitroute.report.wording import action, amount, distance_text, money, percent, window_text
+
+
+def late_chance(visit: Visit) -> Content:
+    if not visit.window:
+        return "–"
+    style = ".late" if visit.late_chance >= LATE_CHANCE else ".risk" if visit.late_chance >= RISK_CHANCE else ""
+    return tag("span" + style, percent(visit.late_chance))
+
+
+def fleet(view: PlanView) -> Element:
+    instance = view.instance
+    rows = [
+        (
+            vehicle_link(route.vehicle),
+            str(len(route.visits)),
+            distance_text(instance, route.distance),
+            instance.format_time(route.depot_return.arrival),
+            amount(max(visit.load for visit in route.visits)),
+            money(route.profit),
+        )
+        for route in view.routes
+    ]
+    listing = table(["Vehicle", ">Stops", ">Distance", ">Back at", ">Peak load", ">Profit"], rows)
+    for row, route in zip(listing.iterfind(".//tbody/tr"), view.routes, strict=True):
+        row.attrib |= {"data-vehicle": str(route.vehicle), "tabindex": "0"}
+    return card(
+        f"Fleet ({len(rows):,})",
+        listing,
+        tag("p.note.screen", "Point at a row to single out its route; click to keep it."),
+        id="fleet",
+    )
+
+
+def stops_to_watch(view: PlanView) -> Element:
+    instance = view.instance
+    visits = [(route.vehicle, visit) for route in view.routes for visit in (*route.visits, route.depot_return)]
+    doubtful = [(vehicle, visit) for vehicle, visit in visits if punctuality_colour(visit) != ON_TIME]
+    if not doubtful:
+        return card("Stops to watch", tag("p.note", "No stop is early or has a 10% chance of being late."), id="watch")
+    rows = [
+        (tag("bdi", action(visit)), vehicle_link(vehicle), instance.format_time(visit.arrival), _worry(view, visit))
+        for vehicle, visit in sorted(
+            doubtful, key=lambda entry: (entry[1].late_chance < RISK_CHANCE, -entry[1].penalty)
+        )
+    ]
+    return card(
+        f"Stops to watch ({len(rows):,})",
+        table(["Stop", "Vehicle", ">Arrives", "Why"], rows),
+        tag("p.note", "Those at risk of being late, then the early ones; the costliest first."),
+        id="watch",
+    )
+
+
+def _worry(view: PlanView, visit: Visit) -> Element:
+    opens, due = map(view.instance.format_time, visit.window or (0, math.inf))
+    if visit.late_chance >= RISK_CHANCE:
+        return tag("span.name", late_chance(visit), f" late, due {due}")
+    return tag("span.name", tag("span.early", "early"), f", opens {opens}")
+
+
+def declined_requests(view: PlanView, declined: Sequence[BreakEven]) -> Element | None:
+    instance, unserved = view.instance, set(view.evaluation.unserved)
+    if not view.has_plan:
+        return _required_requests(view)
+    if not unserved:
+        return card("Declined requests", tag("p.note", "None."), id="declined")
+    answers = {answer.request: answer for answer in declined}
+
+    def shortfall(request_id: str) -> float:
+        answer = answers.get(request_id)
+        return math.inf if answer is None or answer.shortfall is None else answer.shortfall
+
+    rows = [
+        (
+            tag("bdi", request.id + (" (required)" if request.required else "")),
+            amount(request.quantity),
+            tag("span.name", window_text(instance, request.pickup.window)),
+            money(request.revenue),
+            *_insertion(view, answers.get(request.id)),
+        )
+        for request in sorted((r for r in instance.requests if r.id in unserved), key=lambda r: shortfall(r.id))
+    ]
+    meaning = (
+        "Break-even is the revenue at which the request's cheapest insertion into this plan pays for itself, with "
+        "every other stop left on its route and in its order. Planning afresh may serve it for less. "
+        "Nearest misses first."
+    )
+    headings = ["Request", ">Load", "Pickup window", ">Offers", ">Break-even", ">Short by", "Cheapest insertion"]
+    return card(f"Declined requests ({len(rows):,})", tag("p.note", meaning), table(headings, rows), id="declined")
+
+
+def _insertion(view: PlanView, answer: BreakEven | None) -> tuple[Content, Content, Content]:
+    if answer is None:
+        return "–", "–", "not worked out in the time"
+    if answer.revenue is None or answer.route is None:
+        return "–", "–", f"Fits nowhere: {answer.reason}"
+    shortfall = answer.revenue - answer.offered
+    short_by = money(shortfall) if shortfall >= -1e-6 else tag("span.gain", f"gains {money(-shortfall)}")
+    place: Content = "On a vehicle that now stays at home"
+    if answer.route < len(view.result.routes):
+        pickup, delivery = answer.pickup_position or 0, (answer.delivery_position or 0) - 1
+        after_pickup = f"after stop {pickup}" if pickup else "first"
+        after_delivery = "at once" if delivery == pickup else f"after stop {delivery}"
+        place = tag("span", vehicle_link(answer.route + 1), f": pick up {after_pickup}, deliver {after_delivery}")
+    return tag("b", money(answer.revenue)), short_by, place
+
+
+def _required_requests(view: PlanView) -> Element | None:
+    """With no plan to show, these are what the dispatcher must look at."""
+    instance = view.instance
+    rows = [
+        (
+            tag("bdi", request.id),
+            amount(request.quantity),
+            *(window_text(instance, stop.window) for stop in (request.pickup, request.delivery)),
+            tag("span.late", "larger than a vehicle") if is_too_large(instance, request) else "",
+        )
+        for request in instance.requests
+        if request.required
+    ]
+    headings = ["Request", ">Load", "Pickup window", "Delivery window", ""]
+    return card("Required requests", table(headings, rows)) if rows else None

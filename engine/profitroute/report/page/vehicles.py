@@ -1,0 +1,61 @@
+"""A section of the report for each vehicle."""
+
+from xml.etree.ElementTree import Element
+
+from profitroute.model.visits import RouteEvaluation
+from profitroute.report.charts.route_map import vehicle_map
+from profitroute.report.charts.timeline import vehicle_timeline
+from profitroute.report.charts.view import PlanView
+from profitroute.report.drawing.svg import svg_element
+from profitroute.report.page.html import table, tag, vehicle_name
+from profitroute.report.page.tables import late_chance
+from profitroute.report.wording import action, amount, counted, distance_text, duration_text, money, window_text
+
+MOST_UNFOLDED = 120  # stops; in a larger plan only the first vehicle starts open
+
+
+def vehicle_sections(view: PlanView) -> list[Element]:
+    sections = [_section(view, route) for route in view.routes]
+    for section in sections if view.stop_count <= MOST_UNFOLDED else sections[:1]:
+        section.set("open", "")
+    return sections
+
+
+def _section(view: PlanView, route: RouteEvaluation) -> Element:
+    instance = view.instance
+    facts = [
+        counted(len(route.visits), "stop"),
+        f"distance {distance_text(instance, route.distance)}",
+        f"out for {duration_text(instance, route.duration)}",
+        f"expected profit {money(route.profit)}",
+    ]
+    return tag(
+        "details.card.vehicle",
+        tag("summary", tag("h2", vehicle_name(route.vehicle)), tag("span.note", " · ".join(facts))),
+        tag(
+            "div.route",
+            tag("div.scroll.wide", svg_element(vehicle_timeline(view, route))),
+            tag("div.minimap", svg_element(vehicle_map(view, route))),
+        ),
+        tag("details.stops", tag("summary", "Stop list"), _stop_list(view, route)),
+        id=f"vehicle-{route.vehicle}",
+    )
+
+
+def _stop_list(view: PlanView, route: RouteEvaluation) -> Element:
+    instance = view.instance
+    rows = [
+        (
+            "" if visit.type == "depot" else str(number),
+            tag("div", tag("bdi", action(visit)), tag("p.note", instance.stops[visit.node].name)),
+            window_text(instance, visit.window),
+            instance.format_time(visit.arrival),
+            " – ".join(map(instance.format_time, view.band(visit))),
+            late_chance(visit),
+            money(round(visit.penalty, 2)),
+            amount(visit.load),
+        )
+        for number, visit in enumerate((*route.visits, route.depot_return), 1)
+    ]
+    headings = [">#", "Stop", ">Window", ">Arrives", ">On 9 days in 10", ">Late", ">Expected penalty", ">Load after"]
+    return table(headings, rows)

@@ -1,0 +1,68 @@
+"""Numbers and users' text as the report and the plots show them."""
+
+import re
+import unicodedata
+
+from profitroute.model.instance import Instance
+from profitroute.model.visits import Visit
+
+# Control characters, text-direction overrides, and what XML or UTF-8 cannot hold.
+_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def shorten(text: str, letters: int) -> str:
+    """At most as wide as this many Latin letters, on one line."""
+    text, width = printable(text).replace("\n", " "), 0.0
+    for index, letter in enumerate(text):
+        is_wide = unicodedata.east_asian_width(letter) in "WF" or letter in "MW@"
+        width += 2 if is_wide else 1.3 if letter.isupper() else 1
+        if width > letters:
+            return text[: index - 1] + "…"
+    return text
+
+
+def money(value: float) -> str:
+    return (f"{value:.2g}" if 1e-6 < abs(value) < 0.01 else f"{value:z,.2f}").replace("-", "−")
+
+
+def amount(value: float) -> str:
+    """A distance, load or duration: three significant digits, or all before the point."""
+    return (f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 9):z.3g}").replace("-", "−")
+
+
+def percent(share: float) -> str:
+    return "<1%" if 0.0005 < share < 0.01 else ">99%" if 0.99 < share < 0.9995 else f"{share:.0%}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def distance_text(instance: Instance, distance: float) -> str:
+    """With a unit only where it is certain: a user's own matrix may be in any."""
+    return amount(distance) + (" km" if instance.geographic and instance.distances is None else "")
+
+
+def duration_text(instance: Instance, duration: float) -> str:
+    if not instance.clock:
+        return amount(duration)
+    hours, minutes = divmod(round(duration), 60)
+    return f"{hours} h {minutes:02d} min" if hours else f"{minutes} min"
+
+
+def window_text(instance: Instance, window: tuple[float, float] | None) -> str:
+    if window is None:
+        return "any time"
+    opens, due = map(instance.format_time, window)
+    return f"from {opens}" if window[1] == float("inf") else f"{opens} – {due}"
+
+
+def action(visit: Visit) -> str:
+    """ "Pick up r7", "Deliver r7" or "Back at the depot"."""
+    if visit.type == "depot":
+        return "Back at the depot"
+    return f"{'Pick up' if visit.type == 'pickup' else 'Deliver'} {visit.request}"

@@ -1,0 +1,98 @@
+"""Compiling the kernels on first use: once a machine, in child processes, so that the run can still be stopped."""
+
+import hashlib
+import os
+import platform
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from profitroute.kernels.compiled import cache_root
+from profitroute.runtime.run import Run
+
+_PACKAGE = Path(__file__).parent.parent
+
+
+def _marker() -> Path:
+    """Exists once this code is compiled for this processor. numba's own cache goes by the same facts."""
+    import llvmlite.binding
+    import numba
+
+    sources = [file for part in ("kernels", "heuristic", "bounds", "search") for file in _PACKAGE.glob(f"{part}/*.py")]
+    stamps = sorted((str(file), file.stat().st_mtime_ns) for file in sources)
+    facts = stamps, sys.version, numba.__version__, platform.machine(), llvmlite.binding.get_host_cpu_name()
+    return cache_root() / f"ready-{hashlib.sha256(repr(facts).encode()).hexdigest()[:16]}"
+
+
+def is_compiled() -> bool:
+    return _marker().exists()
+
+
+def compile_kernels(run: Run, cores: int) -> None:
+    """Raises Stopped like any phase; what was compiled until then stays in the cache."""
+    import filelock
+
+    run.enter("compiling", "first use on this machine")
+    lock = filelock.FileLock(cache_root() / "compiling.lock")
+    while True:
+        try:
+            with lock.acquire(timeout=0.1):
+                if not is_compiled():
+                    _compile_in_children(run, [["trees"], ["root"]] if cores > 1 else [["trees", "root"]])
+                return
+        except filelock.Timeout:
+            run.check()
+
+
+def _compile_in_children(run: Run, shares: list[list[str]]) -> None:
+    environment = os.environ | {"PROFITROUTE_CACHE_DIR": str(cache_root()), "PYTHONPATH": os.pathsep.join(sys.path)}
+    children: list[subprocess.Popen[bytes]] = []
+    try:
+        for share in shares:
+            command, quiet = [sys.executable, "-m", __name__, *share], subprocess.DEVNULL
+            children.append(
+                subprocess.Popen(
+                    command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True
+                )
+            )
+        while any(child.poll() is None for child in children):
+            run.check()
+            time.sleep(0.05)
+        if all(child.returncode == 0 for child in children):
+            _marker().touch()
+    except OSError:
+        pass  # each kernel then compiles in this process when it is first called
+    finally:
+        for child in children:
+            child.kill()
+            child.wait()
+
+
+def _warm_up_root() -> None:
+    from profitroute.bounds.grid import Grid
+    from profitroute.bounds.load_graph import count_loads, exact_graph
+    from profitroute.bounds.sketch import sketch_graph
+    from profitroute.bounds.table import TableBuilder
+    from profitroute.heuristic.chain import Chain, build_geography
+    from profitroute.kernels.routes import scored_plan
+    from profitroute.search.warm_up import toy_network
+
+    net = toy_network()
+    scored_plan(net, [(1, 2)])
+    Chain(net, build_geography(net), 1, np.random.SeedSequence(0)).restart(net.revenue, ())
+    count = count_loads(net, 10)
+    assert count
+    builder = TableBuilder(
+        net, sketch_graph(net, exact_graph(net, count), 2), Grid(1.0, 1), 1, lambda job, jobs: [*map(job, jobs)]
+    )
+    builder.build(np.ones(3), 1.0)
+
+
+if __name__ == "__main__":
+    from profitroute.search.warm_up import warm_up_trees
+
+    for name in sys.argv[1:]:
+        {"trees": warm_up_trees, "root": _warm_up_root}[name]()

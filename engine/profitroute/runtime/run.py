@@ -1,0 +1,147 @@
+"""The state of one solve: the best plan, the bound, the clock, and when to stop."""
+
+import math
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from profitroute.model.plan import NO_PLAN, Plan
+from profitroute.model.progress import Progress
+from profitroute.model.result import StopReason
+from profitroute.search.cutoff import cutoff_above
+
+# Half the tolerance that `optimal` promises, which leaves the rest to the final evaluation's rounding.
+_PROOF_TOLERANCE = 5e-7
+_REPORT_SECONDS = 0.1
+_HISTORY_SECONDS = 0.05
+
+Outcome = TypeVar("Outcome")
+
+
+class Stopped(Exception):
+    """Unwinds whichever phase is running. The run holds all that matters."""
+
+    def __init__(self, reason: StopReason) -> None:
+        self.reason = reason
+
+
+class Run:
+    """At every moment `best` is a feasible plan (or NO_PLAN) and no plan is worth more than `bound`."""
+
+    def __init__(
+        self,
+        time_limit: float | None,
+        gap: float,
+        stop: threading.Event | None,
+        on_progress: Callable[[Progress], None] | None,
+    ) -> None:
+        self.time_limit = math.inf if time_limit is None else time_limit
+        # Above 1 a better plan could lower the cutoff; and rounding must not leave the gap a hair too wide.
+        self.gap = min(gap, 1.0) * (1 - 1e-6)
+        self.best, self.bound = NO_PLAN, math.inf
+        self.notices: list[str] = []
+        self.history: list[tuple[float, float | None, float | None]] = []
+        self.phase_seconds: dict[str, float] = defaultdict(float)
+        self.profile: dict[str, Any] = defaultdict(int)
+        self.phase, self.detail = "starting", ""
+        self.describe_workers: Callable[[Progress], Progress] = lambda progress: progress
+        self.on_pulse: Callable[[], None] = lambda: None
+        self._stop, self._on_progress = stop or threading.Event(), on_progress
+        self._started = time.monotonic()
+        self._phase_began, self._next_report = 0.0, 0.0
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.time_limit - self.seconds)
+
+    @property
+    def objective(self) -> float | None:
+        return self.best.value if self.best.value > -math.inf else None
+
+    @property
+    def cutoff(self) -> float:
+        """Plans worth no more than this are of no interest."""
+        return cutoff_above(self.best.value, self.gap)
+
+    def offer(self, plan: Plan) -> None:
+        if plan.value > self.best.value:
+            self.best = plan
+            self._remember()
+
+    def tighten(self, bound: float) -> None:
+        """Record that no plan is worth more than `bound`, unless the best one already is."""
+        if bound < self.bound:
+            self.bound = bound
+            self._remember()
+
+    def notify(self, notice: str) -> None:
+        if notice not in self.notices:
+            self.notices.append(notice)
+
+    def enter(self, phase: str, detail: str = "") -> None:
+        now = self.seconds
+        self.phase_seconds[self.phase] += now - self._phase_began
+        changed, self.phase, self.detail, self._phase_began = phase != self.phase, phase, detail, now
+        if changed:
+            self._report()
+
+    def stop_reason(self) -> StopReason | None:
+        if self.bound <= cutoff_above(self.best.value, _PROOF_TOLERANCE):
+            return "proved"
+        if self.bound <= self.cutoff:
+            return "gap"
+        if self._stop.is_set():
+            return "interrupted"
+        return "time limit" if self.seconds >= self.time_limit else None
+
+    def pulse(self) -> bool:
+        """Report progress if it is time to, and say whether to go on. Every phase calls it many times a second."""
+        if self.seconds >= self._next_report:
+            self._report()
+            self.on_pulse()
+        return self.stop_reason() is None
+
+    def check(self) -> None:
+        """A pulse that raises Stopped."""
+        self.pulse()
+        if reason := self.stop_reason():
+            raise Stopped(reason)
+
+    def aside(self, function: Callable[..., Outcome], *arguments: Any) -> Outcome:
+        """Call a function that may take seconds and changes nothing, on a thread that a stop can abandon."""
+        future: Future[Outcome] = Future()
+
+        def call() -> None:
+            try:
+                future.set_result(function(*arguments))
+            except BaseException as error:
+                future.set_exception(error)
+
+        threading.Thread(target=call, daemon=True).start()
+        while wait([future], timeout=_REPORT_SECONDS).not_done:
+            self.check()
+        return future.result()
+
+    def _shown_bound(self) -> float | None:
+        return max(self.bound, self.best.value) if math.isfinite(self.bound) else None
+
+    def _remember(self) -> None:
+        now = self.seconds
+        # Points close together merge, ever more as the run grows, so the history stays short.
+        if len(self.history) > 1 and now - self.history[-2][0] < max(_HISTORY_SECONDS, now / 100):
+            self.history.pop()
+        self.history.append((now, self.objective, self._shown_bound()))
+
+    def _report(self) -> None:
+        self._next_report = self.seconds + _REPORT_SECONDS
+        if self._on_progress:
+            progress = Progress(self.phase, self.seconds, self.objective, self._shown_bound(), self.detail)
+            self._on_progress(self.describe_workers(replace(progress, notices=tuple(self.notices))))

@@ -1,0 +1,30 @@
+"""Calling each tree's kernel once on a toy instance, which compiles it or loads it from the cache."""
+
+import numpy as np
+
+from profitroute.bounds.load_graph import blind_graph
+from profitroute.bounds.table import no_table
+from profitroute.kernels.network import Network, build_network
+from profitroute.model.instance import Instance
+from profitroute.model.parts import Fleet, Request, Stop
+from profitroute.search.beam import beam_routes
+from profitroute.search.guide import build_guide, node_rewards
+from profitroute.search.paper_tree import PaperTree
+from profitroute.search.plan_tree import PlanTree, sort_routes
+from profitroute.search.route_tree import RouteTree
+
+
+def toy_network() -> Network:
+    request = Request("r", 9.0, 1.0, Stop(1.0, 0.0, (0.0, 2.0)), Stop(0.0, 1.0))
+    return build_network(Instance([request], Fleet(1, 1.0), Stop(0.0, 0.0)))
+
+
+def warm_up_trees() -> None:
+    net, prices = toy_network(), np.zeros(1)
+    guide, table = build_guide(net, node_rewards(net, prices)), no_table(blind_graph(net))
+    routes = RouteTree(net, guide, table, 0.0)
+    beam_routes(net, guide.reward, table, 1, 0, np.inf, stopping=bool)
+    listed = routes.explorer().explore(routes.root(), 0.0, 10).listed
+    assert listed
+    for tree in (PlanTree(net, guide, table, sort_routes(net, listed, prices, 9.0, 9.0), 0.0), PaperTree(net)):
+        tree.explorer().explore(tree.root(), 0.0, 10)

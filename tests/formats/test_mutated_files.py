@@ -1,0 +1,117 @@
+"""Every reader, fed damaged files, gives a usable result or an InputError that names the file."""
+
+import io
+import json
+import math
+import os
+import random
+import re
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from profitroute import InputError, Result, evaluate, read, read_config, read_plan, write_plan
+from profitroute.model.result import Stats
+
+ROUNDS = int(os.environ.get("PROFITROUTE_MUTATIONS", "200"))
+DATA = Path(__file__).parents[1] / "data"
+SAMPLES = Path(__file__).parents[2] / "configs/samples"
+INSTANCE = read(DATA / "v1/instance.json")
+WORDS = ["", "NaN", "-1", "0", "1e999", "1e15", "9" * 400, "1,5", "1.234", "25:61", "8:30", "²", "٣", "null", "true"]
+WORDS += ["[]", "{}", '"', "=A1", "\0", "\n", ";", ",", "\\ud800", "2030-13-45 8:00", "1e-320", "5 min", "Total"]
+VALUES = [None, True, -1, 0, 1.5, 1e300, 10**400, math.nan, math.inf, "", "8:30", "x", [], [[]], [1, 2], {}, {"a": 1}]
+
+
+def mutate_bytes(data, dice):
+    for _ in range(dice.randint(1, 3)):
+        start = dice.randrange(len(data) + 1)
+        end = start + dice.randint(1, 30)
+        word = dice.choice(list(re.finditer(rb"[\w.:]+|$", data)))
+        lines = data.split(b"\n")
+        lines[dice.randrange(len(lines))] = dice.choice([b"", *lines])
+        other_word = data[: word.start()] + dice.choice(WORDS).encode() + data[word.end() :]
+        cuts = [data[:start], data[:start] + data[end:], data[:end] + data[start:], b"\n".join(lines)]
+        data = dice.choice([*cuts, data[:start] + dice.randbytes(1) + data[start + 1 :], *[other_word] * 5])
+    return data
+
+
+def mutate_json(data, dice):
+    """Valid JSON with one value replaced gets past the parser."""
+    document = entry = json.loads(data)
+    while True:
+        key = dice.choice(list(entry) if isinstance(entry, dict) else range(len(entry)))
+        if not (isinstance(entry[key], dict | list) and entry[key] and dice.random() < 0.8):
+            entry[key] = dice.choice(VALUES)
+            return json.dumps(document).encode()
+        entry = entry[key]
+
+
+def mutate_workbook(data, dice):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(buffer, "w") as target:
+        victim = dice.choice(source.namelist() + ["xl/worksheets/sheet1.xml"] * 10)
+        for name in source.namelist():
+            target.writestr(name, mutate_bytes(source.read(name), dice) if name == victim else source.read(name))
+    return buffer.getvalue()
+
+
+def use(instance):
+    n = len(instance.requests)
+    assert math.isfinite(evaluate(instance, [range(1, 2 * n + 1)]).objective)
+    json.dumps(instance.to_dict(), allow_nan=False)
+
+
+def use_orders(path):
+    use(read(path, **read_config(SAMPLES / "orders.toml").instance))
+
+
+def use_plan(path, instance=INSTANCE):
+    assert math.isfinite(evaluate(instance, read_plan(path, instance).routes).objective)
+
+
+def stop_list(path):
+    write_plan(Result(INSTANCE, "feasible", 0.0, 1.0, ((1, 2, 3, 4),), Stats()), path)
+    return path.read_bytes()
+
+
+MATRIX = "km;depot;Müller pickup;b pickup;Müller delivery;b delivery\n" + "0;1,5;2;3;4\n" * 5
+REPLY = {"code": "Ok", "durations": [[1] * 5] * 5, "distances": [[2] * 5] * 5, "sources": [{"location": [11.5, 48.1]}]}
+CITY = DATA / "formats/sartori_buriol.txt"
+READERS = {
+    "instance.json": (DATA / "v1/instance.json", lambda path: use(read(path))),
+    "overridden.json": (DATA / "v1/instance.json", lambda path: use(read(path, revenue=1, alpha=2, day_end="23:00"))),
+    "li_lim.txt": (DATA / "formats/li_lim.txt", lambda path: use(read(path, revenue=1))),
+    "city.txt": (CITY, lambda path: use(read(path, revenue=1, vehicles=1))),
+    "orders.csv": (SAMPLES / "orders.csv", use_orders),
+    "orders.xlsx": (SAMPLES / "orders.xlsx", use_orders),
+    "matrix.csv": (MATRIX, lambda path: use(read(DATA / "v1/instance.json", distances=path))),
+    "osrm.json": (json.dumps(REPLY), lambda path: use(read(CITY, revenue=1, vehicles=1, osrm=path))),
+    "orders.toml": (SAMPLES / "orders.toml", read_config),
+    "solver.toml": (DATA / "v1/config.toml", read_config),
+    "plan.json": (DATA / "v1/plan.json", use_plan),
+    "plan.csv": (None, use_plan),
+    "plan.xlsx": (None, use_plan),
+    "solution.txt": (DATA / "formats/solution.txt", use_plan),
+}
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("name", READERS)
+def test_mutated_files_give_a_result_or_a_clear_error(tmp_path, name):
+    (source, reader), path, dice = READERS[name], tmp_path / name, random.Random(name)
+    original = (
+        stop_list(path) if source is None else source.encode() if isinstance(source, str) else source.read_bytes()
+    )
+    path.write_bytes(original)
+    reader(path)
+    structured = {".json": mutate_json, ".xlsx": mutate_workbook}.get(path.suffix, mutate_bytes)
+    refusals = []
+    for _ in range(ROUNDS // 4 if path.suffix == ".xlsx" else ROUNDS):
+        path.write_bytes(dice.choice([mutate_bytes, structured, structured])(original, dice))
+        try:
+            reader(path)
+        except InputError as error:
+            refusals.append(str(error))
+    assert refusals
+    assert [m for m in refusals if not (m.startswith(f"{path}: ") and m.isprintable() and len(m) < 700)] == []

@@ -1,0 +1,180 @@
+"""What Ray does to the machine: its sockets, processes and files, and Rays that others started."""
+
+import ipaddress
+import os
+import re
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+import profitroute
+from profitroute.generate import generate
+from profitroute.parallel.ray import start
+from ray_support import TESTS, Cluster, family, living, python, ray_crew, titled, wait_until
+from toy_tree import Search, ToyTree, leaves
+
+SEARCH = """
+import os, sys
+from ray_support import ray_crew
+from toy_tree import Search, ToyTree, leaves
+
+def search(crew):
+    Search(ToyTree(leaves(7), slice_nodes=2000)).run(crew).assert_complete()
+    assert crew.profile["ray_tasks"] > 0
+"""
+SEARCH_AND_WAIT = f"""{SEARCH}
+import signal
+signal.signal(signal.SIGINT, lambda *_: None)
+environment = dict(os.environ)
+with ray_crew() as crew:
+    search(crew)
+    print("searched", flush=True)
+    sys.stdin.readline()
+    search(crew)
+assert dict(os.environ) == environment and "ray" not in sys.modules
+"""
+
+
+def searched(run):
+    assert run.stdout.readline() == "searched\n", run.communicate()[1]
+    processes = family(run.pid)
+    return processes, Path(titled("raylet", processes)[0].environ()["HOME"])
+
+
+def is_loopback(host):
+    address = ipaddress.ip_address(host)
+    return (getattr(address, "ipv4_mapped", None) or address).is_loopback
+
+
+def test_two_runs_at_once_one_interrupted_and_one_killed(tmp_path):
+    long_folder = tmp_path / ("long" * 30)
+    long_folder.mkdir()
+    interrupted = python(SEARCH_AND_WAIT, env=os.environ | {"TMPDIR": str(long_folder)}, process_group=0)
+    killed = python(SEARCH_AND_WAIT, process_group=0)
+    with interrupted, killed:
+        leftovers = [searched(interrupted), searched(killed)]
+        assert all(folder.stat().st_mode & 0o077 == 0 for _, folder in leftovers)
+        os.killpg(killed.pid, signal.SIGKILL)
+        os.killpg(interrupted.pid, signal.SIGINT)  # as a terminal does; Ray must not notice
+        assert interrupted.communicate("\n", timeout=60) == ("", "")
+    assert interrupted.returncode == 0
+    assert not living(leftovers[0][0]) and not leftovers[0][1].exists() and not any(long_folder.iterdir())
+    wait_until(lambda: not living(leftovers[1][0]), seconds=10)
+    assert not leftovers[1][1].exists()
+
+
+def test_ray_keeps_to_loopback_and_wants_its_token(tmp_path):
+    trace = tmp_path / "trace"
+    strace = ["strace", "-f", "-qq", "--seccomp-bpf", "-e", "trace=bind,connect,sendto", "-o", str(trace)]
+    traced = shutil.which("strace") and subprocess.run([*strace, "true"], capture_output=True).returncode == 0
+    with python(SEARCH_AND_WAIT, before=strace if traced else ()) as run:
+        processes, folder = searched(run)
+        sockets = [connection for process in processes for connection in process.net_connections("inet")]
+        hosts = {end.ip for connection in sockets for end in (connection.laddr, connection.raddr) if end}
+        (server,) = titled("gcs_server", processes)
+        port = next(each.laddr.port for each in server.net_connections() if each.status == psutil.CONN_LISTEN)
+        tokenless = start.environment(folder, private=False) | {"HOME": str(tmp_path), "RAY_AUTH_MODE": "disabled"}
+        with python(f"import ray; ray.init(address='127.0.0.1:{port}')", env=tokenless) as stranger:
+            assert "AuthenticationError" in stranger.communicate(timeout=60)[1]
+        assert run.communicate("\n", timeout=60) == ("", "")
+    if traced:
+        addressed = set(re.findall(r'(?:inet_addr\(|AF_INET6, )"([^"]+)"', trace.read_text()))
+        assert addressed
+        hosts |= addressed
+    assert hosts and all(map(is_loopback, hosts))
+
+
+def test_leaving_while_ray_starts_leaves_nothing():
+    before = set(family())
+    with ray_crew() as crew:
+        crew.start_ray(0)
+        Search(ToyTree(leaves(1))).run(crew).assert_complete()  # too small to wait for Ray
+        (server,) = wait_until(lambda: titled("gcs_server", set(family()) - before))
+        folder, started = Path(server.environ()["HOME"]), set(family()) - before
+        calls = []
+        Search(ToyTree(leaves(5))).run(crew, lambda: calls.append(crew.activity) or len(calls) < 5)
+    assert crew.profile["ray_tasks"] == 0
+    assert not living(started) and set(family()) <= before and not folder.exists()
+
+
+@pytest.mark.skipif(not shutil.which("uv"), reason="needs uv")
+def test_under_uv_run(tmp_path):
+    (tmp_path / "pyproject.toml").write_text('[project]\nname = "elsewhere"\nversion = "1"\n')
+    (tmp_path / "run.py").write_text(f"{SEARCH}\nwith ray_crew() as crew:\n    search(crew)")
+    environment = os.environ | {"UV_PROJECT_ENVIRONMENT": sys.prefix, "VIRTUAL_ENV": sys.prefix}
+    environment["PYTHONPATH"] = os.pathsep.join([TESTS, *sys.path])
+    command = ["uv", "run", "--quiet", "--offline", "--no-sync", "run.py"]
+    run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=120)
+    assert (run.returncode, run.stdout, run.stderr) == (0, "", ""), run.stderr
+
+
+@pytest.mark.parametrize("address", ["127.0.0.1:{port}", "ray://127.0.0.1:{port}", "local"])
+def test_an_address_with_no_cluster_leaves_threads(address):
+    notes = []
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        with ray_crew(notes, address=address.format(port=closed.getsockname()[1])) as crew:
+            Search(ToyTree(leaves(5))).run(crew).assert_complete()
+    assert len(notes) == 1 and notes[0].startswith("Ray could not start")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with Cluster() as cluster:
+        cluster.add_node()
+        yield cluster
+
+
+def test_a_ray_that_the_caller_started_is_used_and_left_running(cluster):
+    code = f"""{SEARCH}
+import psutil, ray
+ray.init(address="{cluster.address}")
+for _ in range(2):
+    with ray_crew() as crew:
+        search(crew)
+        assert not psutil.Process().children()
+assert ray.get(ray.remote(lambda: 7).remote()) == 7
+"""
+    with python(code, env=cluster.environment) as run:
+        errors = run.communicate(timeout=120)[1]
+    assert run.returncode == 0, errors
+
+
+def test_a_cluster_that_a_node_joins_and_leaves(cluster, monkeypatch):
+    for name in ("RAY_AUTH_MODE", "RAY_AUTH_TOKEN"):
+        monkeypatch.setenv(name, cluster.environment[name])
+    instance = generate("RL", 9)
+    undisturbed = profitroute.solve(instance, workers=1)
+
+    search = Search(ToyTree(leaves(8), slice_nodes=20, slice_seconds=0.05))
+    with ray_crew(address=cluster.address) as crew:
+        per_node = crew.profile["tasks_per_node"]
+        search.run(crew, lambda: not per_node)
+        raylet = cluster.add_node()
+        search.run(crew, lambda: len(per_node) < 2)
+    assert len(per_node) == 2 and search.covers_each_leaf_once()
+
+    def lose_the_node(progress):
+        if progress.nodes > 3e7 and living([raylet]) and titled("ray::search_subtrees", family(raylet.pid)):
+            raylet.kill()
+
+    options = {"method": "paper", "time_limit": 150, "on_progress": lose_the_node}
+    result = profitroute.solve(instance, address=cluster.address, **options)
+    assert not living([raylet])
+    assert (result.status, result.objective) == ("optimal", pytest.approx(undisturbed.objective, rel=1e-8))
+    assert len(result.stats.profile["tasks_per_node"]) == 2 and not result.stats.notices
+
+
+def test_a_wrong_token_leaves_threads(cluster, monkeypatch):
+    monkeypatch.setenv("RAY_AUTH_MODE", "token")
+    monkeypatch.setenv("RAY_AUTH_TOKEN", "mistyped")
+    notes = []
+    with ray_crew(notes, address=cluster.address) as crew:
+        Search(ToyTree(leaves(5))).run(crew).assert_complete()
+    assert len(notes) == 1 and "Authentication" in notes[0]

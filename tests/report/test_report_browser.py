@@ -1,0 +1,133 @@
+"""The report in a real Chromium, driven through its DevTools pipe."""
+
+import json
+import os
+import select
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from analysis_cases import HOSTILE, SMALL, as_result, hostile_result, random_routes
+from profitroute.formats import read
+from profitroute.report.html_file import write_report
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+FLAGS = (
+    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync --remote-debugging-pipe --window-size=1280,900"
+)
+INSTANCES = Path(__file__).parents[2] / "configs/instances"
+
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium on PATH")
+
+
+class Browser:
+    def __init__(self, process):
+        self.process, self.unread, self.events, self.session = process, b"", [], {}
+        target = self.call("Target.createTarget", url="about:blank")
+        self.session = self.call("Target.attachToTarget", flatten=True, **target)
+        for domain in ("Page", "Network", "Runtime", "Log"):
+            self.call(f"{domain}.enable")
+
+    def receive(self):
+        while b"\0" not in self.unread:
+            assert select.select([self.process.stdout], [], [], 120)[0], "the browser does not answer"
+            chunk = self.process.stdout.read(1 << 16)
+            assert chunk, "the browser has ended"
+            self.unread += chunk
+        message, _, self.unread = self.unread.partition(b"\0")
+        self.events.append(json.loads(message))
+        return self.events[-1]
+
+    def call(self, method, **params):
+        self.process.stdin.write(json.dumps({"id": 1, "method": method, "params": params} | self.session).encode())
+        self.process.stdin.write(b"\0")
+        while "id" not in (reply := self.receive()):
+            pass
+        return reply["result"]
+
+    def seen(self, *methods):
+        return [event["params"] for event in self.events if event.get("method") in methods]
+
+    def open(self, path):
+        self.events = []
+        self.call("Page.navigate", url=path.as_uri())
+        while not self.seen("Page.loadEventFired"):
+            self.receive()
+
+    def value(self, expression):
+        reply = self.call("Runtime.evaluate", expression=expression, returnByValue=True)
+        assert "exceptionDetails" not in reply
+        return reply["result"].get("value")
+
+    def problems(self):
+        """Errors, warnings, and any request but that for the page itself."""
+        self.value("0")  # events sent before this reply are now read
+        urls = [request["request"]["url"] for request in self.seen("Network.requestWillBeSent")]
+        assert urls[0].startswith("file:")
+        errors = self.seen("Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded")
+        return errors + [url for url in urls[1:] if not url.startswith("data:")]
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    flags = [*FLAGS.split(), f"--user-data-dir={tmp_path_factory.mktemp('profile')}"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags.append("--no-sandbox")  # Chromium does not start as root without it
+    # Chromium reads commands from descriptor 3 and answers on 4.
+    command = ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1', "sh", CHROMIUM, *flags]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
+        try:
+            yield Browser(process)
+        finally:
+            process.terminate()
+
+
+def show(browser, result, folder):
+    write_report(result, folder / "report.html")
+    browser.open(folder / "report.html")
+
+
+@pytest.mark.parametrize("name", ["plain-3", "n50-RL-regular", "n200-RL-regular"])
+def test_it_loads_with_no_errors_and_no_requests(browser, tmp_path, name):
+    instance = SMALL.get(name) or read(INSTANCES / f"{name}.json")
+    routes = random_routes(instance)
+    show(browser, as_result(instance, routes), tmp_path)
+    assert browser.value("document.querySelectorAll('.vehicle').length") == len(routes)
+    assert browser.value("document.documentElement.scrollWidth <= innerWidth")
+    assert browser.problems() == []
+
+
+def test_a_plan_without_routes_loads_too(browser, tmp_path):
+    show(browser, as_result(SMALL["plain-1"], ()), tmp_path)
+    assert "Declined requests (4)" in browser.value("document.body.innerText")
+    assert browser.problems() == []
+
+
+def test_hostile_ids_are_shown_and_not_run(browser, tmp_path):
+    show(browser, hostile_result(), tmp_path)
+    assert browser.value("document.title") == f"{HOSTILE[2]} – profitroute"
+    shown = browser.value("document.body.innerText")
+    assert all(f"{text}?" in shown for text in HOSTILE if text.isprintable())
+    assert browser.problems() == []
+
+
+def test_a_vehicle_can_be_singled_out_and_the_map_zoomed(browser, tmp_path):
+    show(browser, as_result(SMALL["plain-1"], ((1, 5), (4, 8))), tmp_path)
+    browser.value("document.querySelector('#fleet tr[data-vehicle=\"2\"]').click()")
+    faded = browser.value("[...document.querySelectorAll('#map .faded')].map(group => group.dataset.vehicle)")
+    assert set(faded) == {"0", "1"}
+    for button, width in (("2", 320), ("2", 160), ("0", 640)):
+        browser.value(f"document.querySelector('[data-zoom=\"{button}\"]').click()")
+        assert browser.value("document.querySelector('#map svg').viewBox.baseVal.width") == width
+    assert browser.problems() == []
+
+
+def test_the_check_would_notice_an_error_and_a_request(browser, tmp_path):
+    (tmp_path / "bad.html").write_text("<img src='missing.png'><script>nothing()</script>")
+    browser.open(tmp_path / "bad.html")
+    problems = browser.problems()
+    assert (tmp_path / "missing.png").as_uri() in problems
+    assert "nothing is not defined" in str(problems)

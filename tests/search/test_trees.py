@@ -1,0 +1,101 @@
+"""Every pruning rule of the three trees, against exhaustive search, at arbitrary prices and with no first plan."""
+
+import math
+
+import numpy as np
+import pytest
+
+from exhaustive import best_by_set, optimum, random_instance
+from profitroute import evaluate
+from profitroute.bounds.load_graph import blind_graph
+from profitroute.bounds.simple import worst_value
+from profitroute.bounds.table import TableBuilder, no_table
+from profitroute.kernels.network import build_network
+from profitroute.kernels.routes import as_routes, best_per_set, listed_routes
+from profitroute.model.plan import NO_PLAN
+from profitroute.search.guide import build_guide, node_rewards
+from profitroute.search.paper_tree import PaperTree
+from profitroute.search.plan_tree import PlanTree, loss_to_list, sort_routes
+from profitroute.search.route_tree import RouteTree
+from table_support import full_graph, in_turn, random_grid
+
+
+def search(tree, random, must_cover=-math.inf):
+    """In slices of any size and in any order. What is open, or found, must always cover `must_cover`."""
+    explorer, waiting, best, listed = tree.explorer(), [tree.root()], NO_PLAN, []
+    while waiting:
+        assert max(tree.cutoff(best.value), *(subtree.bound for subtree in waiting)) >= must_cover - 1e-7
+        subtree = waiting.pop(random.integers(len(waiting)) if len(waiting) < 20 else -1)
+        done = explorer.explore(subtree, best.value, int(random.choice([1, 2, 7, 50, 3000])))
+        waiting += done.rest
+        best = done.plan or best
+        listed += [done.listed] if done.listed else []
+    return best, best_per_set([*listed, listed_routes(tree.net, [])])
+
+
+class Priced:
+    def __init__(self, seed, count):
+        self.instance, self.random = random_instance(seed, count), np.random.default_rng(seed)
+        self.net = net = build_network(self.instance)
+        self.prices = net.revenue * self.random.choice([0, 0.3, 0.6, 0.9], net.n) - 50 * net.required
+        reward = node_rewards(net, self.prices)
+        self.guide = build_guide(net, reward)
+        builder = TableBuilder(net, full_graph(net), random_grid(self.random, self.instance), 1, in_turn)
+        self.table = (seed % 5 and builder.build(reward, 0.0)) or no_table(blind_graph(net))
+        self.reduced = {
+            mask: profit - sum(price for request, price in enumerate(self.prices) if mask >> request & 1)
+            for mask, profit in best_by_set(self.instance).items()
+        }
+        self.best_route = max([0.0, *self.reduced.values()])
+
+    def list_above(self, floor):
+        return search(RouteTree(self.net, self.guide, self.table, floor), self.random)[1]
+
+
+CASES = [(seed, 4) for seed in range(120)] + [(seed, 5) for seed in range(200, 212)]
+
+
+@pytest.mark.parametrize(("seed", "count"), CASES)
+def test_listing_finds_the_best_order_of_every_set_above_the_floor(seed, count):
+    case = Priced(seed, count)
+    floor = case.best_route - case.random.choice([20, 150, 1e5]) - 1e-3
+    listed = case.list_above(floor)
+    found = dict(zip(listed.masks[:, 0].tolist(), listed.values, strict=True))
+    assert found == pytest.approx({mask: value for mask, value in case.reduced.items() if value > floor})
+    assert listed_routes(case.net, as_routes(listed)).values == pytest.approx(
+        [best_by_set(case.instance)[mask] for mask in found]
+    )
+    best, _ = search(RouteTree(case.net, case.guide, case.table, 0.0, window=0.0), case.random, case.best_route)
+    assert max(best.value, 0.0) == pytest.approx(case.best_route)
+
+
+@pytest.mark.parametrize(("seed", "count"), CASES)
+def test_packing_finds_the_optimum_whenever_it_is_above_the_target(seed, count):
+    case = Priced(seed, count)
+    net, best = case.net, optimum(case.instance)
+    if best == 0:  # the plan with no routes is not in the tree
+        best = -math.inf
+    idle_loss = case.best_route + case.random.choice([0, 5])  # any upper bound will do
+    top = case.prices.sum() + net.vehicles * idle_loss
+    assert top >= best - 1e-9
+    for target in (best - 0.01, best - 60, best + 0.01) if best > -math.inf else ():
+        loss = loss_to_list(net.vehicles, top - target, idle_loss, case.random.choice([0.5, 0.7]))
+        routes = sort_routes(net, case.list_above(idle_loss - loss), case.prices, idle_loss, loss)
+        plan, _ = search(PlanTree(net, case.guide, case.table, routes, target), case.random, best)
+        if target > best:
+            assert plan == NO_PLAN
+        else:
+            scored = evaluate(case.instance, plan.routes)
+            assert not scored.violations
+            assert (plan.value, scored.objective) == pytest.approx((best, best))
+    if optimum(case.instance) == -math.inf:
+        routes = sort_routes(net, case.list_above(-1e12), case.prices, idle_loss, 0.0)
+        assert search(PlanTree(net, case.guide, case.table, routes, worst_value(net)), case.random)[0] == NO_PLAN
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_papers_tree_finds_the_optimum(seed):
+    instance = random_instance(seed)
+    best, empty = optimum(instance), -math.inf if any(r.required for r in instance.requests) else 0.0
+    plan, _ = search(PaperTree(build_network(instance)), np.random.default_rng(seed), best or -math.inf)
+    assert max(plan.value, empty) == pytest.approx(best)
