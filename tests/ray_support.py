@@ -10,18 +10,26 @@ from pathlib import Path
 import psutil
 
 from profitroute.parallel.ray import start, supervisor
-from profitroute.runtime.crew import Crew
+from profitroute.runtime.run import Run
+from profitroute.runtime.workers import Workers
 
 MEMORY = 4 * 2**30
 TESTS = str(Path(__file__).parent)
 
 
-def ray_crew(notes=None, **options):
+def new_workers(count, notify, **options):
+    run = Run(None, 0.0, None, None)
+    run.notify = notify
+    return Workers(run, count, **options)
+
+
+def ray_workers(notes=None, **options):
     def unexpected(note):
         raise AssertionError(note)
 
-    options = {"ray": "always", "memory": MEMORY} | options
-    return Crew(2, notify=unexpected if notes is None else notes.append, **options)
+    return new_workers(
+        2, unexpected if notes is None else notes.append, **{"ray": "always", "memory": MEMORY} | options
+    )
 
 
 def family(pid=None):

@@ -10,6 +10,7 @@ import numpy as np
 from profitroute.kernels.listed import Listed
 from profitroute.model.plan import NO_PLAN, Plan
 from profitroute.parallel.frontier import Frontier
+from profitroute.parallel.scheduler import Callbacks
 from profitroute.search.tree import Slice, Subtree
 
 FAN = 4
@@ -88,21 +89,20 @@ class Search:
         self.best = NO_PLAN
         self.listed = []
 
-    def run(self, crew, keep_going=lambda: True, seconds=120, **options):
+    def run(self, workers, keep_going=lambda: True, seconds=120, **options):
         deadline = time.monotonic() + seconds
 
         def in_time():
             assert time.monotonic() < deadline, "the search hangs"
             return keep_going()
 
-        crew.search(
-            self.frontier,
+        callbacks = Callbacks(
             incumbent=lambda: self.best,
             on_plan=lambda plan: setattr(self, "best", plan),
             on_listed=lambda listed: self.listed.extend(listed.masks[:, 0].tolist()),
             keep_going=in_time,
-            **options,
         )
+        workers.search(self.frontier, callbacks, **options)
         return self
 
     def covers_each_leaf_once(self):

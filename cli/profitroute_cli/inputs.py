@@ -93,7 +93,10 @@ def _with_options(command: Command, options: Options) -> Command:
 
 
 def _option(name: str, kind: Any, placeholder: str, text: str) -> inspect.Parameter:
-    option = typer.Option("--" + name.replace("_", "-"), metavar=placeholder, help=text, show_default=False)
+    flag = name.replace("_", "-")
+    option = typer.Option(
+        f"--{flag}/--no-{flag}" if kind is bool else f"--{flag}", metavar=placeholder, help=text, show_default=False
+    )
     annotation: Any = Annotated[kind | None, option]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 

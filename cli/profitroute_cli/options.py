@@ -6,7 +6,8 @@ Options = dict[str, tuple[type, str, str]]  # keyword: (type, placeholder, help)
 
 SEARCH_OPTIONS: Options = {
     "time_limit": (float, "S", "Stop after this many seconds, with the best plan and a bound. Default: no limit."),
-    "workers": (int, "N", "1 never starts Ray; more always search on Ray. Default: every core, if the job is long."),
+    "workers": (int, "N", "1 never starts Ray; more always search on Ray. Default: every core, on Ray if long."),
+    "ray": (bool, "", "--no-ray keeps the search on threads. Default: Ray starts if the run looks like passing 5 s."),
     "gap": (float, "G", "Stop once (bound - profit) / profit is at most this: 0.01 is 1 %. Default: 0."),
     "memory": (float, "GB", "For all processes together. Default: a share of what is free."),
     "seed": (int, "N", "Seed of the heuristic. Default: 0."),

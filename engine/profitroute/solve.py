@@ -1,9 +1,8 @@
 """Solve an instance."""
 
-import contextlib
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -17,14 +16,13 @@ from profitroute.model.plan import NO_PLAN, Plan
 from profitroute.model.progress import Progress
 from profitroute.model.result import Result, StopReason
 from profitroute.parallel.ray.session import caller_started_ray
-from profitroute.runtime.arguments import check_arguments
+from profitroute.runtime.arguments import check_arguments, check_ray_arguments
 from profitroute.runtime.checkpointer import Checkpointer
 from profitroute.runtime.compilation import compile_kernels, is_compiled
-from profitroute.runtime.crew import Crew
-from profitroute.runtime.outcome import conclude
+from profitroute.runtime.outcome import conclude, discard_false_bound
 from profitroute.runtime.resources import free_memory, usable_cores
 from profitroute.runtime.run import Run, Stopped
-from profitroute.runtime.workers import Team
+from profitroute.runtime.workers import RayUse, Workers
 
 _SHARE_OF_FREE_MEMORY = 0.6
 _ENGINE_BYTES = 300e6  # numba, HiGHS, the kernels and their scratch space
@@ -42,6 +40,7 @@ def solve(
     start: Sequence[Sequence[int]] | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     address: str | None = None,
+    ray: bool = True,
     stop: threading.Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
@@ -52,7 +51,7 @@ def solve(
         time_limit: Seconds. By default the run goes on until it has a proof or, where the table that a proof
             needs does not fit, until the plan stops improving.
         workers: 1 never starts Ray; more always search the tree on Ray. By default every usable core works, and
-            Ray starts only if the tree search is long.
+            Ray starts in the background once the run looks like lasting more than 5 s.
         method: "priced", or "paper" for the paper's Algorithm 1.
         gap: Stop once (bound − objective) / max(1, |objective|) is this small. Default 0.
         memory: Gigabytes for all processes together. By default, 60 % of what is free.
@@ -60,6 +59,7 @@ def solve(
         start: The routes of a feasible plan to start from, as `read_plan` or an earlier result gives them.
         checkpoint: A file to save the search in, and to resume from if it exists.
         address: A Ray cluster to search on.
+        ray: False keeps the search on this process's threads.
         stop: Set it to end the run. Ctrl-C does the same: the result's `stats.stop_reason` is then "interrupted".
         on_progress: Called with a `Progress` about ten times a second, in the caller's thread.
 
@@ -67,37 +67,47 @@ def solve(
         InputError: An argument, the start plan or the checkpoint cannot be used.
     """
     check_arguments(time_limit, workers, method, gap, memory, seed)
+    check_ray_arguments(ray, address)
     run, net = Run(time_limit, gap, stop, on_progress), build_network(instance)
     checkpointer = Checkpointer(run, instance, net, method, checkpoint)
     _take_stock(run, instance, net, checkpointer, method, start)
     allowed = int(memory * 1e9 if memory else _SHARE_OF_FREE_MEMORY * free_memory())
-    on_ray = address is not None or (workers > 1 if workers else caller_started_ray())
-    cores = usable_cores()
-    crew = Crew(
-        workers or cores,
-        ray="always" if on_ray else "when long",
-        memory=allowed,
-        address=address,
-        notify=run.notify,
-        most_tasks=workers,
-    )
-    team = Team(run, crew, workers or cores, min(workers or cores, cores))
+    count, ray_use = workers or usable_cores(), _ray_use(ray, workers, address)
     reason: StopReason = "interrupted"
-    with crew, contextlib.closing(team):
+    with Workers(run, count, ray=ray_use, memory=allowed, address=address, most_tasks=workers) as all_workers:
         try:
             run.check()
             if not is_compiled():
-                compile_kernels(run, cores)
-            if on_ray:
-                crew.start_ray(0)
-            spare = allowed - crew.overhead_bytes() - _fixed_bytes(net)
-            _search(run, team, net, checkpointer, method, spare, seed)
+                compile_kernels(run, usable_cores())
+            if ray_use == "always":
+                all_workers.start_ray()
+            spare = allowed - all_workers.overhead_bytes() - _fixed_bytes(net)
+            _search(run, all_workers, net, checkpointer, method, spare, seed)
         except Stopped as stopped:
             reason = stopped.reason
         except KeyboardInterrupt:
             checkpointer.describe = lambda: checkpointer.resumed
+        if discard_false_bound(run, _plain_bounds(net)):
+            reason = "internal error"
+            checkpointer.forget_search()
         checkpointer.save()
-    return conclude(instance, run, team, method, reason)
+    return conclude(instance, run, all_workers, method, reason)
+
+
+def _ray_use(ray: bool, workers: int | None, address: str | None) -> RayUse:
+    if not ray:
+        return "never"
+    return "always" if address is not None or (workers > 1 if workers else caller_started_ray()) else "when long"
+
+
+def _plain_bounds(net: Network) -> Iterator[float]:
+    """Those that rest on no search: the best margins, and all the revenue."""
+    yield simple_bound(net)
+    yield _all_revenue(net)
+
+
+def _all_revenue(net: Network) -> float:
+    return float(np.maximum(net.revenue, 0.0).sum())
 
 
 def _take_stock(
@@ -114,7 +124,7 @@ def _take_stock(
     for routes in (checkpointer.resumed.routes, start, (), greedy_routes(net) if method == "priced" else None):
         if routes is not None:
             run.offer(_checked_plan(instance, routes))
-    run.tighten(simple_bound(net) if method == "priced" else float(np.maximum(net.revenue, 0.0).sum()))
+    run.tighten(simple_bound(net) if method == "priced" else _all_revenue(net))
     run.tighten(checkpointer.resumed.bound)
 
 
@@ -129,13 +139,13 @@ def _fixed_bytes(net: Network) -> float:
 
 
 def _search(
-    run: Run, team: Team, net: Network, checkpointer: Checkpointer, method: str, memory: float, seed: int
+    run: Run, workers: Workers, net: Network, checkpointer: Checkpointer, method: str, memory: float, seed: int
 ) -> None:
     if method == "paper":
         from profitroute.methods.paper import search_paper
 
-        search_paper(run, team, net, checkpointer)
+        search_paper(run, workers, net, checkpointer)
     else:
         from profitroute.methods.priced.steps import PricedSearch
 
-        PricedSearch(run, team, net, checkpointer, memory, seed).search()
+        PricedSearch(run, workers, net, checkpointer, memory, seed).search()

@@ -13,10 +13,10 @@ from profitroute.parallel import frontier, scheduler
 from profitroute.parallel.ray.serialization import deserialize, serialize
 from profitroute.parallel.ray.session import RaySession
 from profitroute.parallel.ray.sharing import shared_ray
-from profitroute.runtime import crew as crew_module
+from profitroute.runtime import workers as workers_module
 from profitroute.search.tree import Subtree
 from profitroute.search.warm_up import warm_up_trees
-from ray_support import MEMORY, family, kill, ray_crew, titled, wait_until
+from ray_support import MEMORY, family, kill, ray_workers, titled, wait_until
 from toy_tree import LOOSE, Search, ToyTree, Vigil, leaves
 
 
@@ -51,8 +51,8 @@ def test_an_incumbent_from_one_worker_prunes_the_subtree_of_another(vigil, tmp_p
             (tmp_path / "go").touch()
         return True
 
-    with ray_crew() as crew:
-        search = vigil((0,), (1,)).run(crew, go_once_both_run)
+    with ray_workers() as workers:
+        search = vigil((0,), (1,)).run(workers, go_once_both_run)
     (finder,), (pruned,) = pids(tmp_path, "found"), pids(tmp_path, "pruned")
     assert len({finder, pruned, os.getpid()}) == 3
     assert search.frontier.finished and search.best == Plan(10.0, ((1, 2),))
@@ -66,28 +66,28 @@ def test_a_killed_actor_comes_back_with_the_best_plan(vigil, tmp_path):
             search.best = Plan(10.0, ((3, 4),))
         return True
 
-    with ray_crew() as crew:
-        search.run(crew, kill_the_actor_before_it_hears)
+    with ray_workers() as workers:
+        search.run(workers, kill_the_actor_before_it_hears)
     assert pids(tmp_path, "pruned") and search.frontier.finished
     assert len(titled("ray::Incumbent", family())) == 1
 
 
 def test_a_plan_never_carries_over_to_the_next_search():
-    with ray_crew() as crew:
+    with ray_workers() as workers:
         first = Search(slow_tree(4))
         first.best = Plan(1.5, ())
-        first.run(crew)
-        Search(slow_tree(4, tight=True)).run(crew)
-        Search(slow_tree(4)).run(crew).assert_complete()
+        first.run(workers)
+        Search(slow_tree(4, tight=True)).run(workers)
+        Search(slow_tree(4)).run(workers).assert_complete()
 
 
 def test_a_long_subtree_is_split_again_for_an_idle_worker(tmp_path, monkeypatch):
     monkeypatch.setattr(scheduler, "SUBTREES_PER_WORKER", 0)
     monkeypatch.setattr(scheduler, "TASK_SECONDS", 1000)
     monkeypatch.setattr(scheduler, "TASK_SLICES", (10**9, 10**9))
-    with ray_crew() as crew:
-        Search(slow_tree(log=tmp_path)).run(crew).assert_complete()
-    assert crew.profile["thread_tasks"] == 0
+    with ray_workers() as workers:
+        Search(slow_tree(log=tmp_path)).run(workers).assert_complete()
+    assert workers.profile["thread_tasks"] == 0
     assert len(list(tmp_path.iterdir())) >= 2
 
 
@@ -96,13 +96,13 @@ def test_a_killed_worker_has_its_subtrees_run_again():
 
     def kill_until_one_is_missed():
         assert search.covers_each_leaf_once()
-        if search.frontier.nodes > 500 and not crew.profile["retries"]:
+        if search.frontier.nodes > 500 and not workers.profile["retries"]:
             kill("ray::search_subtrees", family())
         return True
 
-    with ray_crew() as crew:
-        search.run(crew, kill_until_one_is_missed).assert_complete()
-    assert crew.profile["retries"] >= 1
+    with ray_workers() as workers:
+        search.run(workers, kill_until_one_is_missed).assert_complete()
+    assert workers.profile["retries"] >= 1
 
 
 def test_a_hung_worker_has_its_subtrees_run_again(monkeypatch):
@@ -115,18 +115,18 @@ def test_a_hung_worker_has_its_subtrees_run_again(monkeypatch):
             stopped.append(busy[0])
         return True
 
-    with ray_crew() as crew:
-        search.run(crew, stop_one).assert_complete()
+    with ray_workers() as workers:
+        search.run(workers, stop_one).assert_complete()
     stopped[0].send_signal(signal.SIGCONT)
-    assert crew.profile["retries"] >= 1
+    assert workers.profile["retries"] >= 1
 
 
 def test_a_subtree_that_keeps_killing_its_worker_stays_in_the_bound(monkeypatch):
     monkeypatch.setattr(scheduler, "SUBTREES_PER_WORKER", 0)
     monkeypatch.setattr(frontier, "ATTEMPTS", 2)
     notes, subtrees = [], [Subtree((step,), LOOSE) for step in range(4)]
-    with ray_crew(notes) as crew:
-        search = Search(ToyTree(leaves(2), poison=(3,), poison_kills=True), subtrees).run(crew)
+    with ray_workers(notes) as workers:
+        search = Search(ToyTree(leaves(2), poison=(3,), poison_kills=True), subtrees).run(workers)
     assert search.frontier.stuck and search.frontier.bound == LOOSE
     assert search.frontier.subtrees() == [subtrees[3]] and search.covers_each_leaf_once()
     assert len(notes) == 1 and "its worker died" in notes[0]
@@ -134,25 +134,25 @@ def test_a_subtree_that_keeps_killing_its_worker_stays_in_the_bound(monkeypatch)
 
 def test_a_pause_keeps_the_work_done():
     search = Search(slow_tree())
-    with ray_crew() as crew:
-        search.run(crew, lambda: search.frontier.nodes < 1500)
+    with ray_workers() as workers:
+        search.run(workers, lambda: search.frontier.nodes < 1500)
         assert not search.frontier.finished and search.covers_each_leaf_once()
-        assert crew.activity == ("idle", "idle")
-        search.run(crew).assert_complete()
+        assert workers.activity == ("idle", "idle")
+        search.run(workers).assert_complete()
 
 
 def test_a_table_travels_once_and_goes_when_the_caller_drops_it(monkeypatch):
     posted, post = [], RaySession.post
     monkeypatch.setattr(RaySession, "post", lambda self, *message: posted.append(message[0]) or post(self, *message))
     tree = ToyTree(leaves(7), slice_nodes=2000)
-    with ray_crew() as crew:
-        Search(tree).run(crew).assert_complete()
-        Search(replace(tree, slice_nodes=3000)).run(crew).assert_complete()
+    with ray_workers() as workers:
+        Search(tree).run(workers).assert_complete()
+        Search(replace(tree, slice_nodes=3000)).run(workers).assert_complete()
         assert (posted.count("put"), posted.count("drop")) == (1, 0)
         del tree
         gc.collect()
         assert posted.count("drop") == 1
-        Search(ToyTree(leaves(7, seed=1), slice_nodes=2000)).run(crew).assert_complete()
+        Search(ToyTree(leaves(7, seed=1), slice_nodes=2000)).run(workers).assert_complete()
     assert (posted.count("put"), posted.count("drop")) == (2, 2)
 
 
@@ -167,21 +167,21 @@ def test_arrays_arrive_read_only_or_writable_as_they_were():
 
 
 def test_a_long_search_moves_from_threads_to_ray(monkeypatch):
-    monkeypatch.setattr(crew_module, "LONG_SECONDS", 0.2)
+    monkeypatch.setattr(workers_module, "LONG_SECONDS", 0.2)
     search = Search(slow_tree(7))
-    with ray_crew(ray="when long") as crew:
-        Search(slow_tree(5)).run(crew, local=True).assert_complete()
-        assert crew.profile["ray_tasks"] == 0
-        search.run(crew, lambda: crew.profile["ray_tasks"] < 2)
-    assert crew.profile["ray_tasks"] >= 2 and search.covers_each_leaf_once()
+    with ray_workers(ray="when long") as workers:
+        Search(slow_tree(5)).run(workers, local=True).assert_complete()
+        assert workers.profile["ray_tasks"] == 0
+        search.run(workers, lambda: workers.profile["ray_tasks"] < 2)
+    assert workers.profile["ray_tasks"] >= 2 and search.covers_each_leaf_once()
 
 
 def test_too_little_memory_for_ray_leaves_threads():
     notes = []
-    with ray_crew(notes, memory=10**8) as crew:
-        crew.start_ray(0)
-        Search(slow_tree(4)).run(crew).assert_complete()
-    assert crew.profile["ray_tasks"] == crew.overhead_bytes() == 0
+    with ray_workers(notes, memory=10**8) as workers:
+        workers.start_ray()
+        Search(slow_tree(4)).run(workers).assert_complete()
+    assert workers.profile["ray_tasks"] == workers.overhead_bytes() == 0
     assert len(notes) == 1 and "0.10 GB are allowed" in notes[0]
 
 
@@ -191,12 +191,12 @@ def test_the_search_goes_on_when_ray_is_lost(server):
 
     def kill_once():
         assert search.covers_each_leaf_once()
-        if not doomed and crew.profile["ray_tasks"] >= 3:
+        if not doomed and workers.profile["ray_tasks"] >= 3:
             doomed.extend(family())
             assert kill(server, doomed)
         return True
 
-    with ray_crew(notes) as crew:
-        search.run(crew, kill_once).assert_complete()
+    with ray_workers(notes) as workers:
+        search.run(workers, kill_once).assert_complete()
     assert len(notes) == 1 and notes[0].startswith("Ray was lost")
     wait_until(lambda: not titled("ray::", doomed))

@@ -16,27 +16,27 @@ import pytest
 import profitroute
 from profitroute.generate import generate
 from profitroute.parallel.ray import start
-from ray_support import TESTS, Cluster, family, living, python, ray_crew, titled, wait_until
+from ray_support import TESTS, Cluster, family, living, python, ray_workers, titled, wait_until
 from toy_tree import Search, ToyTree, leaves
 
 SEARCH = """
 import os, sys
-from ray_support import ray_crew
+from ray_support import ray_workers
 from toy_tree import Search, ToyTree, leaves
 
-def search(crew):
-    Search(ToyTree(leaves(7), slice_nodes=2000)).run(crew).assert_complete()
-    assert crew.profile["ray_tasks"] > 0
+def search(workers):
+    Search(ToyTree(leaves(7), slice_nodes=2000)).run(workers).assert_complete()
+    assert workers.profile["ray_tasks"] > 0
 """
 SEARCH_AND_WAIT = f"""{SEARCH}
 import signal
 signal.signal(signal.SIGINT, lambda *_: None)
 environment = dict(os.environ)
-with ray_crew() as crew:
-    search(crew)
+with ray_workers() as workers:
+    search(workers)
     print("searched", flush=True)
     sys.stdin.readline()
-    search(crew)
+    search(workers)
 assert dict(os.environ) == environment and "ray" not in sys.modules
 """
 
@@ -69,12 +69,15 @@ def test_two_runs_at_once_one_interrupted_and_one_killed(tmp_path):
     assert not leftovers[1][1].exists()
 
 
-def test_ray_keeps_to_loopback_and_wants_its_token(tmp_path):
+@pytest.mark.parametrize("trimmed", [True, False], ids=["this version of Ray", "as for other versions"])
+def test_ray_keeps_to_loopback_and_wants_its_token(tmp_path, trimmed):
+    untrimmed = "from profitroute.parallel.ray import start\nstart.TRIMMED_VERSIONS = ()\n"
     trace = tmp_path / "trace"
     strace = ["strace", "-f", "-qq", "--seccomp-bpf", "-e", "trace=bind,connect,sendto", "-o", str(trace)]
     traced = shutil.which("strace") and subprocess.run([*strace, "true"], capture_output=True).returncode == 0
-    with python(SEARCH_AND_WAIT, before=strace if traced else ()) as run:
+    with python(("" if trimmed else untrimmed) + SEARCH_AND_WAIT, before=strace if traced else ()) as run:
         processes, folder = searched(run)
+        assert trimmed or not titled("sleep", processes)  # what stands in for the agents
         sockets = [connection for process in processes for connection in process.net_connections("inet")]
         hosts = {end.ip for connection in sockets for end in (connection.laddr, connection.raddr) if end}
         (server,) = titled("gcs_server", processes)
@@ -92,21 +95,21 @@ def test_ray_keeps_to_loopback_and_wants_its_token(tmp_path):
 
 def test_leaving_while_ray_starts_leaves_nothing():
     before = set(family())
-    with ray_crew() as crew:
-        crew.start_ray(0)
-        Search(ToyTree(leaves(1))).run(crew).assert_complete()  # too small to wait for Ray
+    with ray_workers() as workers:
+        workers.start_ray()
+        Search(ToyTree(leaves(1))).run(workers).assert_complete()  # too small to wait for Ray
         (server,) = wait_until(lambda: titled("gcs_server", set(family()) - before))
         folder, started = Path(server.environ()["HOME"]), set(family()) - before
         calls = []
-        Search(ToyTree(leaves(5))).run(crew, lambda: calls.append(crew.activity) or len(calls) < 5)
-    assert crew.profile["ray_tasks"] == 0
+        Search(ToyTree(leaves(5))).run(workers, lambda: calls.append(workers.activity) or len(calls) < 5)
+    assert workers.profile["ray_tasks"] == 0
     assert not living(started) and set(family()) <= before and not folder.exists()
 
 
 @pytest.mark.skipif(not shutil.which("uv"), reason="needs uv")
 def test_under_uv_run(tmp_path):
     (tmp_path / "pyproject.toml").write_text('[project]\nname = "elsewhere"\nversion = "1"\n')
-    (tmp_path / "run.py").write_text(f"{SEARCH}\nwith ray_crew() as crew:\n    search(crew)")
+    (tmp_path / "run.py").write_text(f"{SEARCH}\nwith ray_workers() as workers:\n    search(workers)")
     environment = os.environ | {"UV_PROJECT_ENVIRONMENT": sys.prefix, "VIRTUAL_ENV": sys.prefix}
     environment["PYTHONPATH"] = os.pathsep.join([TESTS, *sys.path])
     command = ["uv", "run", "--quiet", "--offline", "--no-sync", "run.py"]
@@ -119,8 +122,8 @@ def test_an_address_with_no_cluster_leaves_threads(address):
     notes = []
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
-        with ray_crew(notes, address=address.format(port=closed.getsockname()[1])) as crew:
-            Search(ToyTree(leaves(5))).run(crew).assert_complete()
+        with ray_workers(notes, address=address.format(port=closed.getsockname()[1])) as workers:
+            Search(ToyTree(leaves(5))).run(workers).assert_complete()
     assert len(notes) == 1 and notes[0].startswith("Ray could not start")
 
 
@@ -136,8 +139,8 @@ def test_a_ray_that_the_caller_started_is_used_and_left_running(cluster):
 import psutil, ray
 ray.init(address="{cluster.address}")
 for _ in range(2):
-    with ray_crew() as crew:
-        search(crew)
+    with ray_workers() as workers:
+        search(workers)
         assert not psutil.Process().children()
 assert ray.get(ray.remote(lambda: 7).remote()) == 7
 """
@@ -153,11 +156,11 @@ def test_a_cluster_that_a_node_joins_and_leaves(cluster, monkeypatch):
     undisturbed = profitroute.solve(instance, workers=1)
 
     search = Search(ToyTree(leaves(8), slice_nodes=20, slice_seconds=0.05))
-    with ray_crew(address=cluster.address) as crew:
-        per_node = crew.profile["tasks_per_node"]
-        search.run(crew, lambda: not per_node)
+    with ray_workers(address=cluster.address) as workers:
+        per_node = workers.profile["tasks_per_node"]
+        search.run(workers, lambda: not per_node)
         raylet = cluster.add_node()
-        search.run(crew, lambda: len(per_node) < 2)
+        search.run(workers, lambda: len(per_node) < 2)
     assert len(per_node) == 2 and search.covers_each_leaf_once()
 
     def lose_the_node(progress):
@@ -175,6 +178,6 @@ def test_a_wrong_token_leaves_threads(cluster, monkeypatch):
     monkeypatch.setenv("RAY_AUTH_MODE", "token")
     monkeypatch.setenv("RAY_AUTH_TOKEN", "mistyped")
     notes = []
-    with ray_crew(notes, address=cluster.address) as crew:
-        Search(ToyTree(leaves(5))).run(crew).assert_complete()
+    with ray_workers(notes, address=cluster.address) as workers:
+        Search(ToyTree(leaves(5))).run(workers).assert_complete()
     assert len(notes) == 1 and "Authentication" in notes[0]

@@ -7,13 +7,13 @@ import time
 import pytest
 
 from profitroute.parallel import frontier
-from profitroute.runtime.crew import Crew
 from profitroute.search.tree import Subtree
+from ray_support import new_workers
 from toy_tree import FAN, LOOSE, Search, ToyTree, leaves
 
 
 def threads(workers, notify=pytest.fail):
-    return Crew(workers, ray="never", memory=2**30, notify=notify)
+    return new_workers(workers, notify, ray="never", memory=2**30)
 
 
 @pytest.mark.parametrize("workers", [1, 2, 5])
@@ -85,8 +85,8 @@ def test_a_subtree_that_keeps_failing_stays_in_the_bound(workers):
     assert len(notes) == 1 and "ArithmeticError: poisoned" in notes[0]
 
 
-@pytest.mark.parametrize("workers", [1, 2])
-def test_a_burst_of_faults_on_one_subtree_does_not_cost_the_proof(workers, monkeypatch):
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_burst_of_faults_on_one_subtree_does_not_cost_the_proof(count, monkeypatch):
     explore, faults = ToyTree.explore, iter(range(frontier.ATTEMPTS + 2))
 
     def unlucky(tree, subtree, best, nodes):
@@ -96,11 +96,11 @@ def test_a_burst_of_faults_on_one_subtree_does_not_cost_the_proof(workers, monke
 
     monkeypatch.setattr(ToyTree, "explore", unlucky)
     monkeypatch.setattr(frontier, "LARGEST_BATCH", 1)
-    crew = threads(workers)
+    workers = threads(count)
     Search(ToyTree(leaves(4)), [Subtree((1, 2, 3), LOOSE), *(Subtree((0, step), LOOSE) for step in range(FAN))]).run(
-        crew
+        workers
     )
-    assert (crew.profile["given_up"], crew.profile["retries"]) == (1, frontier.ATTEMPTS + 2)
+    assert (workers.profile["given_up"], workers.profile["retries"]) == (1, frontier.ATTEMPTS + 2)
 
 
 def test_an_error_in_a_callback_loses_no_subtree():

@@ -121,6 +121,7 @@ def _print(result: "Result", as_json: bool) -> None:
         return
     from profitroute.analysis.break_even import break_even
     from profitroute.model.evaluate import evaluate
+    from profitroute_cli.views.figures import count_text, where_searched
     from profitroute_cli.views.plan import print_plan, verdict
 
     screen, instance = console(), result.instance
@@ -129,4 +130,7 @@ def _print(result: "Result", as_json: bool) -> None:
         print_plan(screen, instance, evaluate(instance, result.routes), declined)
     for notice in result.stats.notices:
         screen.print(f"Note: {printable(notice)}", style="yellow")
+    if result.stats.nodes_on_ray:
+        nodes = result.stats.nodes
+        screen.print(f"Searched {count_text(nodes)} nodes, {where_searched(nodes, result.stats.nodes_on_ray)}.")
     screen.print(verdict(result, elapsed()))

@@ -31,3 +31,7 @@ def count_text(count: float) -> str:
         if count >= size:
             return f"{count / size:.1f}{letter}"
     return f"{count:.0f}"
+
+
+def where_searched(nodes: int, nodes_on_ray: int) -> str:
+    return f"{nodes_on_ray / nodes:.0%} on Ray" if nodes_on_ray else "on threads"

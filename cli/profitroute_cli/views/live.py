@@ -13,7 +13,7 @@ from rich.text import Text
 from profitroute.model.progress import Progress
 from profitroute_cli import interrupts
 from profitroute_cli.terminal import console, printable
-from profitroute_cli.views.figures import PHASES, count_text, gap_text, money
+from profitroute_cli.views.figures import PHASES, count_text, gap_text, money, where_searched
 
 WIDEST = 100
 MOST_WORKER_LINES = 8
@@ -68,6 +68,7 @@ class LiveView:
             Column(style="dim"), Column(justify="right", min_width=12), Column(), Column(style="dim"), padding=(0, 2)
         )
         subtrees = f"{progress.subtrees_done:,} done, {progress.subtrees_open:,} open"
+        subtrees += f", {where_searched(progress.nodes, progress.nodes_on_ray)}" if progress.nodes else ""
         nodes = f"{count_text(progress.nodes)}, {count_text(progress.nodes_per_second)} a second"
         time = f"{progress.seconds:.1f} s" + ("" if self._time_limit is None else f" of {self._time_limit:g} s")
         grid.add_row("Best plan", Text(money(progress.objective), "bold green"), "  ", "Subtrees", subtrees)

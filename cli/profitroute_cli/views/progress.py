@@ -8,7 +8,7 @@ from profitroute.model.instance import Instance
 from profitroute.model.progress import Progress
 from profitroute.report.wording import counted
 from profitroute_cli.terminal import say
-from profitroute_cli.views.figures import PHASES, gap_text, money
+from profitroute_cli.views.figures import PHASES, gap_text, money, where_searched
 
 Show = Callable[[str, Progress], None]  # the title, which may change in a batch, and the latest state
 
@@ -49,7 +49,9 @@ def _line(progress: Progress) -> str:
     if progress.subtrees_done or progress.subtrees_open:
         parts.append(f"subtrees {progress.subtrees_done:,} done, {progress.subtrees_open:,} open")
     if progress.nodes_per_second:
-        parts.append(f"{progress.nodes_per_second:,.0f} nodes/s")
+        parts.append(
+            f"{progress.nodes_per_second:,.0f} nodes/s, {where_searched(progress.nodes, progress.nodes_on_ray)}"
+        )
     return "  ".join([*parts, progress.detail]).rstrip()
 
 

@@ -104,7 +104,11 @@ def _make_folder(folder: Path) -> None:
 def _still_holds(row: Row, instance: Instance, method: str, limits: str) -> bool:
     if row.fingerprint != instance.fingerprint or row.method != method:
         return False
-    ran_to_its_limits = row.limits == limits and row.stop_reason not in ("interrupted", "failed subtree")
+    ran_to_its_limits = row.limits == limits and row.stop_reason not in (
+        "interrupted",
+        "failed subtree",
+        "internal error",
+    )
     return row.status in ("optimal", "infeasible") or ran_to_its_limits
 
 

@@ -26,6 +26,7 @@ from profitroute.bounds.sweep import (
 from profitroute.kernels.compiled import frozen, inlined
 from profitroute.kernels.lanes import WIDTH
 from profitroute.kernels.network import Network, leg_times, longest_duration, possible_arcs, shortest_paths
+from profitroute.kernels.shared_memory import shared_zeros
 
 BYTES_PER_ROW_AND_BLOCK = 2 * WIDTH
 _LOWERING_PASSES = 12  # after these, values only rise, so the passes come to an end
@@ -80,7 +81,9 @@ class TableBuilder:
         self._penalties = least_penalties(net, grid)
         self._overtime = overtime(net, grid)
         self._way_home = shortest_paths(net.cost.T)
-        self._cells = np.empty((grid.blocks + 1, len(graph.node), WIDTH), dtype=np.int16)
+        self._cells = shared_zeros((grid.blocks + 1) * len(graph.node) * WIDTH, np.int16).reshape(
+            grid.blocks + 1, -1, WIDTH
+        )
         self._degrees = np.diff(graph.first_edge)
         self._jobs = [self._split(first, end, threads) for first, end in pairwise(graph.layers.tolist())]
         self._every_job = [job for jobs in self._jobs for job in jobs]

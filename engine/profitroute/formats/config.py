@@ -14,7 +14,7 @@ from profitroute.model import checks
 from profitroute.model.document import FORMAT_VERSION, check_version
 from profitroute.model.limits import MAX_CONFIG_BYTES
 
-SOLVE_KEYS = ("time_limit", "workers", "method", "gap", "memory", "seed", "checkpoint", "address")
+SOLVE_KEYS = ("time_limit", "workers", "method", "gap", "memory", "seed", "checkpoint", "address", "ray")
 _SECTIONS = ("solve", "solver", "instance", "orders", "fleet", "costs", "travel_time")
 
 
@@ -92,6 +92,8 @@ def _solve_setting(name: str, value: Any) -> Any:
         return checks.whole(name, value, least=1 if name == "workers" else 0)
     if name in ("time_limit", "gap", "memory"):
         return checks.amount(name, value)
+    if name == "ray":
+        return checks.flag(name, value)
     if name == "method" and value not in ("priced", "paper"):
         raise InputError(f"method must be 'priced' or 'paper', not {quote(value)}")
     if not isinstance(value, str):

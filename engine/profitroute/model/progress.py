@@ -28,6 +28,7 @@ class Progress:
     subtrees_open: int = 0
     workers: tuple[str, ...] = ()  # each worker's activity
     notices: tuple[str, ...] = ()  # all so far that the user should hear of, such as a fallback
+    nodes_on_ray: int = 0  # the other nodes were searched on this process's threads
 
     @property
     def gap(self) -> float | None:

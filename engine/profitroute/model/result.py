@@ -8,7 +8,7 @@ from profitroute.model.plan import Routes
 from profitroute.model.progress import relative_gap
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-StopReason = Literal["proved", "gap", "time limit", "interrupted", "no progress", "failed subtree"]
+StopReason = Literal["proved", "gap", "time limit", "interrupted", "no progress", "failed subtree", "internal error"]
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Stats:
     history: tuple[tuple[float, float | None, float | None], ...] = ()  # (seconds, objective, bound)
     notices: tuple[str, ...] = ()
     profile: dict[str, Any] = field(default_factory=dict)  # counters for benchmarks; keys may change
+    nodes_on_ray: int = 0  # the other nodes were searched on this process's threads
 
 
 @dataclass(frozen=True, eq=False)

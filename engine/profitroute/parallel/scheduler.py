@@ -29,7 +29,6 @@ class Callbacks(NamedTuple):
     on_plan: Callable[[Plan], None]
     on_listed: Callable[[Listed], None]
     keep_going: Callable[[], bool]
-    notify: Callable[[str], None]
 
 
 @dataclass
@@ -42,13 +41,20 @@ class _Running:
 
 
 class Scheduler:
-    """One call of `Crew.search`."""
+    """One call of `Workers.search`."""
 
-    def __init__(self, frontier: Frontier, workers: int, callbacks: Callbacks, profile: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        frontier: Frontier,
+        workers: int,
+        callbacks: Callbacks,
+        notify: Callable[[str], None],
+        profile: dict[str, Any],
+    ) -> None:
         self.events = Events()
         self.threads = ThreadPool(workers, frontier.tree, self.events)
         self._frontier = frontier
-        self._callbacks = callbacks
+        self._callbacks, self._notify = callbacks, notify
         self._profile = profile
         self._pool: Pool = self.threads
         self._running: dict[int, _Running] = {}
@@ -70,7 +76,7 @@ class Scheduler:
                 if self._frontier.stuck:
                     self._frontier.revive(conditions_changed=choose_pool() is not self._pool)
                 if self._frontier.stuck:
-                    self._callbacks.notify(f"A subtree keeps failing and stays in the bound ({self._last_failure}).")
+                    self._notify(f"A subtree keeps failing and stays in the bound ({self._last_failure}).")
                 if not (self._running or self._frontier.waiting):
                     return
                 if not self._split_root():
@@ -168,6 +174,7 @@ class Scheduler:
             self._frontier.complete(number, result)
             self._profile["ray_tasks" if result.host else "thread_tasks"] += 1
             if result.host:
+                self._profile["ray_nodes"] += result.nodes
                 per_node = self._profile["tasks_per_node"]
                 per_node[result.host] = per_node.get(result.host, 0) + 1
         del self._running[number]

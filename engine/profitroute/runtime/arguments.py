@@ -9,6 +9,13 @@ METHODS = ("priced", "paper")
 MOST_WORKERS = 4096
 
 
+def check_ray_arguments(ray: bool, address: str | None) -> None:
+    if not isinstance(ray, bool):
+        raise InputError(f"ray must be True or False, not {ray!r}")
+    if address is not None and not ray:
+        raise InputError("address names a Ray cluster, but Ray is switched off")
+
+
 def check_arguments(
     time_limit: float | None, workers: int | None, method: str, gap: float, memory: float | None, seed: int
 ) -> None:

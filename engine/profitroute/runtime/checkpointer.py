@@ -32,6 +32,10 @@ class Checkpointer:
             self.resumed.stage, self.resumed.open, self.resumed.listed = "root", [], []
         run.on_pulse = self._save_if_due
 
+    def forget_search(self) -> None:
+        """From now on, save the plan and the bound alone."""
+        self.describe = lambda: Checkpoint(self.resumed.method)
+
     def _save_if_due(self) -> None:
         began = self._run.seconds
         if began >= self._due:

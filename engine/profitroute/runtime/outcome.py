@@ -1,17 +1,36 @@
 """Turning a stopped run into its result."""
 
 import math
+from collections.abc import Iterable
 
 from profitroute.model.evaluate import evaluate
 from profitroute.model.instance import Instance
 from profitroute.model.result import Result, Stats, Status, StopReason
 from profitroute.runtime.run import Run
-from profitroute.runtime.workers import Team
+from profitroute.runtime.workers import Workers
 
 _OPTIMAL_WITHIN = 1e-6
 
 
-def conclude(instance: Instance, run: Run, team: Team, method: str, reason: StopReason) -> Result:
+def discard_false_bound(run: Run, true_bounds: Iterable[float]) -> bool:
+    """A bound materially below a plan is a fault of ours or of a checkpoint. Then only the simplest ones are kept."""
+    best = run.objective
+    if best is None or run.bound >= best - _tolerance(best):
+        return False
+    run.notify(
+        f"Internal error: the bound {run.bound:,.2f} is below a plan worth {best:,.2f}, so it is false and nothing is "
+        "proven. The plan itself has been checked. Please report this, with the instance and any checkpoint."
+    )
+    run.bound = min(bound for bound in true_bounds if bound >= best - _tolerance(best))
+    run.history = [(seconds, objective, None) for seconds, objective, _ in run.history]
+    return True
+
+
+def _tolerance(objective: float) -> float:
+    return _OPTIMAL_WITHIN * max(1.0, abs(objective))
+
+
+def conclude(instance: Instance, run: Run, workers: Workers, method: str, reason: StopReason) -> Result:
     """The objective comes from the reference evaluation, which shares no code with the kernels."""
     status: Status
     objective: float | None = None
@@ -21,8 +40,9 @@ def conclude(instance: Instance, run: Run, team: Team, method: str, reason: Stop
         if evaluation.violations:
             raise RuntimeError(f"profitroute found a plan that breaks a rule, which is a bug: {evaluation.violations}")
         objective = evaluation.objective
-        bound = max(run.bound, objective)
-        status = "optimal" if bound - objective <= _OPTIMAL_WITHIN * max(1.0, abs(objective)) else "feasible"
+        bound = max(run.bound, objective)  # they can differ by rounding alone
+        is_proven = bound - objective <= _tolerance(objective) and reason != "internal error"
+        status = "optimal" if is_proven else "feasible"
     elif run.bound == -math.inf:
         status, bound = "infeasible", None
     else:
@@ -30,14 +50,15 @@ def conclude(instance: Instance, run: Run, team: Team, method: str, reason: Stop
     run.enter("done")
     stats = Stats(
         seconds=run.seconds,
-        nodes=team.nodes,
-        subtrees=team.subtrees,
-        workers=team.workers,
+        nodes=workers.nodes,
+        subtrees=workers.subtrees,
+        workers=workers.count,
         method=method,
         stop_reason=reason,
         phase_seconds=dict(run.phase_seconds),
         history=(*run.history, (run.seconds, objective, bound)),
         notices=tuple(run.notices),
-        profile={**run.profile, **team.crew.profile, "subtree_seconds": [round(s, 4) for s in team.subtree_seconds]},
+        profile=dict(run.profile),
+        nodes_on_ray=run.profile["ray_nodes"],
     )
     return Result(instance, status, objective, bound, tuple(sorted(run.best.routes)), stats)

@@ -77,7 +77,7 @@ class Run:
             self._remember()
 
     def tighten(self, bound: float) -> None:
-        """Record that no plan is worth more than `bound`, unless the best one already is."""
+        """Record that no plan is worth more than `bound`."""
         if bound < self.bound:
             self.bound = bound
             self._remember()

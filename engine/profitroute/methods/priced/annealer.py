@@ -9,7 +9,7 @@ from profitroute.kernels.network import Network
 from profitroute.kernels.routes import best_per_set, listed_routes, scored_plan
 from profitroute.model.plan import Route, Routes
 from profitroute.runtime.run import Run
-from profitroute.runtime.workers import Team
+from profitroute.runtime.workers import Workers
 
 # Temperatures, as shares of what serving a request costs on average.
 HOT, WARM, COLD = 0.5, 0.25, 0.05
@@ -20,14 +20,14 @@ _MIXTURES = 6
 class Annealer:
     """Work is counted in nominal seconds of one core, never by the clock, so that a seeded run repeats."""
 
-    def __init__(self, run: Run, team: Team, net: Network, seed: int) -> None:
+    def __init__(self, run: Run, workers: Workers, net: Network, seed: int) -> None:
         self.geography = run.aside(build_geography, net)
         self.seeds = np.random.SeedSequence(seed)
         self.work = 0.0
         self._random = np.random.default_rng(seed)
         self.cost_scale = float(np.median(net.cost)) or 1.0
-        self._run, self._team, self._net = run, team, net
-        self._chains = [Chain(net, self.geography, net.vehicles, seed) for seed in self.seeds.spawn(team.threads)]
+        self._run, self._workers, self._net = run, workers, net
+        self._chains = [Chain(net, self.geography, net.vehicles, seed) for seed in self.seeds.spawn(workers.threads)]
         # A required request outweighs anything else a plan could gain.
         self._reward = net.revenue + net.required * (np.abs(net.revenue).sum() - worst_value(net))
         self._step_seconds = 1e-5 + 4e-7 * net.n
@@ -112,7 +112,7 @@ class Annealer:
             # The clock steps in only when the turn would otherwise be cut off while still hot.
             cooled = max(done / (slices - 1), min(1.0, 2.1 * (run.seconds - began) / max(time_left, 1e-9) - 1.0))
             temperature = self.cost_scale * hot ** (1 - cooled) * cold**cooled
-            self._team.spread(lambda chain, temperature=temperature: chain.step(steps, temperature), chains)  # type: ignore[misc]
+            self._workers.spread(lambda chain, temperature=temperature: chain.step(steps, temperature), chains)  # type: ignore[misc]
             self.work += seconds / slices
             for index, chain in enumerate(chains):
                 if chain.best_score > scores[index]:

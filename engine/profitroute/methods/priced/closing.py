@@ -14,7 +14,7 @@ from profitroute.methods.priced.annealer import Annealer
 from profitroute.methods.priced.pricing import Prices
 from profitroute.parallel.frontier import Frontier
 from profitroute.runtime.run import Run
-from profitroute.runtime.workers import Team
+from profitroute.runtime.workers import Workers
 from profitroute.search.guide import build_guide, node_rewards
 from profitroute.search.plan_tree import PlanTree, SortedRoutes, loss_to_list, sort_routes
 from profitroute.search.route_tree import RouteTree
@@ -52,7 +52,7 @@ class Closing:
     def __init__(
         self,
         run: Run,
-        team: Team,
+        workers: Workers,
         net: Network,
         annealer: Annealer,
         prices: Prices,
@@ -61,7 +61,7 @@ class Closing:
         left_off: Round | None,
     ) -> None:
         self.round = left_off
-        self._run, self._team, self._net, self._annealer = run, team, net, annealer
+        self._run, self._workers, self._net, self._annealer = run, workers, net, annealer
         self._prices, self._table = prices, table
         self._guide = build_guide(net, node_rewards(net, prices.by_request))
         self._top, self._worst = prices.bound(net.vehicles), worst_value(net)
@@ -108,20 +108,20 @@ class Closing:
 
     def _play(self, current: Round) -> tuple[int, int]:
         """Finish a round. Returns the nodes of its two trees."""
-        run, began = self._run, self._team.nodes
+        run, began = self._run, self._workers.nodes
         if not current.packing:
             self._list(current)
-        listing = self._team.nodes - began
+        listing = self._workers.nodes - began
         routes = run.aside(sort_routes, self._net, current.listed[0], *self._prices, current.listed_loss)
         tree = PlanTree(self._net, self._guide, self._table, routes, current.target, run.gap)
         current.frontier = Frontier(tree, current.open)
         if current.target > run.cutoff:
             self._look_for_plans(routes, nodes=listing / 2)
-        listed = self._team.nodes
+        listed = self._workers.nodes
         self._finish(current, "search")
         if current.target <= self._worst and run.objective is None:
             run.tighten(-math.inf)
-        self.round, nodes = None, (listing, self._team.nodes - listed)
+        self.round, nodes = None, (listing, self._workers.nodes - listed)
         _log.debug(
             "%.1f s: gap %.1f of %.1f, %d routes, nodes %s",
             run.seconds,
@@ -170,7 +170,7 @@ class Closing:
         self._run.enter("search", "a better plan")
         only_listed = replace(routes, pool=routes.pool._replace(listed_loss=math.inf))
         tree = PlanTree(self._net, self._guide, self._table, only_listed, self._worst, slice_nodes=20_000)
-        self._team.search_plans(Frontier(tree), nodes=nodes)
+        self._workers.search_plans(Frontier(tree), nodes=nodes)
 
     def _finish(self, current: Round, phase: str) -> None:
         run, frontier = self._run, current.frontier
@@ -188,13 +188,13 @@ class Closing:
 
         while True:
             run.enter(phase, f"plans above {current.target:,.0f}")
-            nodes = _NODES_BETWEEN_TURNS * self._team.workers
-            self._team.search_plans(frontier, on_listed=self._keep, on_step=on_step, nodes=nodes)
+            nodes = _NODES_BETWEEN_TURNS * self._workers.count
+            self._workers.search_plans(frontier, on_listed=self._keep, on_step=on_step, nodes=nodes)
             if frontier.finished:
                 break
             self._let_annealer_catch_up()
 
     def _let_annealer_catch_up(self) -> None:
-        seconds_a_node = NODE_SECONDS / self._team.workers
+        seconds_a_node = NODE_SECONDS / self._workers.count
         hopeless = self.forecast() * seconds_a_node > 2 * min(self._run.time_limit, 3600.0)
-        self._annealer.catch_up(self._team.nodes * seconds_a_node, eager=hopeless)
+        self._annealer.catch_up(self._workers.nodes * seconds_a_node, eager=hopeless)

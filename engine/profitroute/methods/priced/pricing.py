@@ -15,7 +15,7 @@ from profitroute.methods.priced.annealer import Annealer
 from profitroute.model.plan import Route, Routes
 from profitroute.parallel.frontier import Frontier
 from profitroute.runtime.run import Run
-from profitroute.runtime.workers import Team
+from profitroute.runtime.workers import Workers
 from profitroute.search.beam import beam_routes
 from profitroute.search.guide import build_guide, node_rewards
 from profitroute.search.route_tree import RouteTree
@@ -52,8 +52,8 @@ class ColumnGeneration:
     The LP over those routes says how far the bound can still fall, and which routes are worth trying in a plan.
     """
 
-    def __init__(self, run: Run, team: Team, net: Network, annealer: Annealer, centre: np.ndarray | None) -> None:
-        self._run, self._team, self._net, self._scale = run, team, net, annealer.cost_scale
+    def __init__(self, run: Run, workers: Workers, net: Network, annealer: Annealer, centre: np.ndarray | None) -> None:
+        self._run, self._workers, self._net, self._scale = run, workers, net, annealer.cost_scale
         shortfall_cost = 20 * (self._scale + np.abs(net.revenue).max() + net.vehicle.fixed_cost)
         self._master = Master(net, shortfall_cost)
         met = annealer.harvest(10 * net.n)
@@ -119,7 +119,7 @@ class ColumnGeneration:
 
     def _step(self, table: Table, width: int, stay: bool) -> None:
         """Each thread tries a stride of its own and searches routes there. With `stay`, one searches at the centre."""
-        net, threads, scale = self._net, min(self._team.threads, _MOST_PROBES), self._scale
+        net, threads, scale = self._net, min(self._workers.threads, _MOST_PROBES), self._scale
         softness = max(min(self._slack(), self._widest_gap) / (10 * net.vehicles), _LEAST_SOFTNESS * scale)
         before, most = self._master.smooth_bound(softness), _COLUMNS_A_SEARCH + width // 50
 
@@ -130,7 +130,7 @@ class ColumnGeneration:
             reward = node_rewards(net, prices)
             return prices, beam_routes(net, reward, table, width, most, self._repeat_cost, self._run.stop_reason)
 
-        probes = self._team.spread(probe, range(threads))
+        probes = self._workers.spread(probe, range(threads))
         for _, routes in probes:
             self._master.add(routes, self._repeat_cost)
         after = self._master.smooth_bound(softness)
@@ -152,24 +152,24 @@ class ColumnGeneration:
     def exactly(self, table: Table, nodes: float) -> Prices:
         """Prove a ρ at the centre, for which the table was made, and tighten the run's bound."""
         self._run.enter("prices", "best route")
-        net, known, last_node = self._net, self.centre, self._team.nodes + nodes
+        net, known, last_node = self._net, self.centre, self._workers.nodes + nodes
         guide = build_guide(net, node_rewards(net, known.by_request))
         # Routes a little short of the best cost few nodes, and are the ones that the next prices will want.
         window = _NEAR_BEST * self._scale
         most = self._root_bound(table, known.by_request)
         # Lower a floor step by step: each search that finds nothing above it is a proof, however the next one ends.
         step = max((most - known.best_route) / 8, window)
-        while most > 0 and self._team.nodes < last_node:
+        while most > 0 and self._workers.nodes < last_node:
             floor = max(most - step, 0.0)
             frontier = Frontier(RouteTree(net, guide, table, floor, window))
-            best = self._team.search_routes(frontier, self._keep_best, last_node - self._team.nodes)
+            best = self._workers.search_routes(frontier, self._keep_best, last_node - self._workers.nodes)
             most = min(most, max(floor, best, frontier.bound))
             self._run.tighten(Prices(known.by_request, most).bound(net.vehicles))
             if frontier.finished and best > floor:
                 near_best = Frontier(RouteTree(net, guide, table, best - window, window))
-                self._team.search_routes(near_best, self._keep_best, nodes / 10)
+                self._workers.search_routes(near_best, self._keep_best, nodes / 10)
                 break
-        if self._team.nodes >= last_node:
+        if self._workers.nodes >= last_node:
             self._allow_repeats(cheaper=False)
         proven = Prices(known.by_request, most)
         self._run.tighten(proven.bound(net.vehicles))

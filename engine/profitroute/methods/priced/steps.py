@@ -13,7 +13,7 @@ from profitroute.methods.priced.tables import OutOfTime, Tables
 from profitroute.runtime.checkpoint import Checkpoint
 from profitroute.runtime.checkpointer import Checkpointer
 from profitroute.runtime.run import Run, Stopped
-from profitroute.runtime.workers import Team
+from profitroute.runtime.workers import Workers
 
 _log = logging.getLogger(__name__)
 _MOST_TABLES = 30
@@ -25,15 +25,15 @@ _GROWTH_POWER = 7  # closing takes work in about this power of the gap
 
 class PricedSearch:
     def __init__(
-        self, run: Run, team: Team, net: Network, checkpointer: Checkpointer, memory: float, seed: int
+        self, run: Run, workers: Workers, net: Network, checkpointer: Checkpointer, memory: float, seed: int
     ) -> None:
         """`memory` is what the table and the listed routes may take, with all their copies."""
-        self._run, self._team, self._net, self._checkpointer = run, team, net, checkpointer
-        self._annealer = Annealer(run, team, net, seed)
-        # Ray holds a copy of its own. If only one fits, the crew searches on threads.
-        for copies in (2, 1) if team.crew.overhead_bytes() else (1,):
+        self._run, self._workers, self._net, self._checkpointer = run, workers, net, checkpointer
+        self._annealer = Annealer(run, workers, net, seed)
+        # If Ray's copies do not fit, the search stays on threads.
+        for copies in sorted({workers.table_copies, 1}, reverse=True):
             self._memory = memory / copies
-            self._tables = Tables(run, team, net, 0.8 * self._memory)
+            self._tables = Tables(run, workers, net, 0.8 * self._memory)
             if self._tables.fit:
                 break
         self._table_seconds = 0.0
@@ -41,6 +41,8 @@ class PricedSearch:
     def search(self) -> None:
         """Ends by raising Stopped."""
         run = self._run
+        if self._tables.fit:
+            self._workers.expect_trees(4 * self._annealer.first_turn + 3 * self._tables.work / self._workers.threads)
         self._annealer.begin()
         try:
             if self._tables.fit or self._net.n <= _SEARCHABLE_WITHOUT_TABLE:
@@ -81,7 +83,7 @@ class PricedSearch:
             self._sketch_prices()
         top = math.inf
         for count in range(1, _MOST_TABLES + 1):
-            table_seconds = self._tables.work / self._team.threads
+            table_seconds = self._tables.work / self._workers.threads
             self._annealer.catch_up(count * table_seconds, reserve=1.8 * table_seconds)
             table = self._table_for(self._columns.centre)
             prices = self._columns.exactly(table, nodes=1e6 + self._tables.work / NODE_SECONDS)
@@ -100,7 +102,7 @@ class PricedSearch:
 
     @cached_property
     def _columns(self) -> ColumnGeneration:
-        return ColumnGeneration(self._run, self._team, self._net, self._annealer, self._checkpointer.resumed.prices)
+        return ColumnGeneration(self._run, self._workers, self._net, self._annealer, self._checkpointer.resumed.prices)
 
     def _table_for(self, prices: Prices) -> Table:
         # Without a bound from an earlier table there is better use for the time than one that will not be ready.
@@ -124,7 +126,7 @@ class PricedSearch:
     def _close(self, prices: Prices, table: Table, slack: float, left_off: Round | None) -> None:
         """Returns if better prices, which can lower the bound by `slack` at most, would save more than they cost."""
         run, memory = self._run, self._memory - self._tables.size
-        closing = Closing(run, self._team, self._net, self._annealer, prices, table, memory, left_off)
+        closing = Closing(run, self._workers, self._net, self._annealer, prices, table, memory, left_off)
         self._keep(prices, slack, closing)
 
         def another_table_pays() -> bool:

@@ -12,7 +12,7 @@ from profitroute.bounds.table import BYTES_PER_ROW_AND_BLOCK, Table, TableBuilde
 from profitroute.kernels.network import Network
 from profitroute.methods.priced.pricing import Prices
 from profitroute.runtime.run import Run
-from profitroute.runtime.workers import Team
+from profitroute.runtime.workers import Workers
 from profitroute.search.guide import node_rewards
 
 _BEST_BLOCKS, _FEWEST_BLOCKS = 12, 5
@@ -34,9 +34,9 @@ class OutOfTime(Exception):
 class Tables:
     """Counts the load sets before it allocates anything. `fit` says whether there can be a table at all."""
 
-    def __init__(self, run: Run, team: Team, net: Network, memory: float) -> None:
-        self._run, self._team, self._net = run, team, net
-        seconds = max(run.time_limit * team.threads / 2, 1.0)
+    def __init__(self, run: Run, workers: Workers, net: Network, memory: float) -> None:
+        self._run, self._workers, self._net = run, workers, net
+        seconds = max(run.time_limit * workers.threads / 2, 1.0)
         most_rows = min(memory / _row_bytes(_FEWEST_BLOCKS), seconds / _SECONDS_PER_ROW, _MOST_ROWS)
         self._count = count_loads(net, int(max(most_rows, 0)))
         rows = self._count.edges if self._count else 0
@@ -92,6 +92,11 @@ class Tables:
                     raise OutOfTime
 
             table = builder.build(reward, prices.best_route, on_block)
+            if table is None:
+                run.notify(
+                    "Some requests take so little time that the bound could serve them over and over. It does without "
+                    "its table here, so a proof may take much longer. Service times would mend that."
+                )
             run.profile.update(load_sets=self._count.sets, table_bytes=self.size)
             run.profile.update(table_cells=builder.cells_updated, table_traffic_bytes=builder.traffic)
             run.profile["tables"] += 1
@@ -108,4 +113,4 @@ class Tables:
     def _new_builder(self, graph: LoadGraph, reward: np.ndarray) -> TableBuilder:
         end = horizon(self._net, reward)
         grid = Grid(end / (BLOCK * self._blocks - 1), self._blocks)
-        return TableBuilder(self._net, graph, grid, self._team.threads, self._team.spread)
+        return TableBuilder(self._net, graph, grid, self._workers.threads, self._workers.spread)

@@ -1,8 +1,6 @@
 """The Ray driver. It turns a solve's messages into tasks, and reports what becomes of them."""
 
 import contextlib
-import ctypes
-import mmap
 import threading
 import time
 from collections.abc import Callable
@@ -17,6 +15,7 @@ import ray
 from ray.exceptions import NodeDiedError, ObjectLostError, OutOfMemoryError, RayTaskError, WorkerCrashedError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
+from profitroute.kernels.shared_memory import Location, open_shared
 from profitroute.model.plan import NO_PLAN, Plan
 from profitroute.parallel.pool import Ended
 from profitroute.parallel.ray import worker
@@ -38,7 +37,7 @@ class Broker:
     """
 
     def __init__(self, channel: Channel, *, private: bool) -> None:
-        self._channel = channel
+        self._channel, self._private = channel, private
         self._jobs = SimpleQueue[Callable[[], None] | None]()
         self._servers = psutil.Process().children() if private else []
         self._build = None if private else worker.build()
@@ -129,33 +128,26 @@ class Broker:
             while True:
                 name, *arguments = self._channel.receive()
                 if name == "put":  # its bytes follow, and take a while
-                    arguments[1] = self._store(arguments[1])
+                    arguments[1] = ray.put(self._channel.receive_into(np.empty(arguments[1], np.uint8)))
                 self._jobs.put(partial(getattr(self, f"_on_{name}"), *arguments))
         except Exception as error:
             self._report(error)
             self._jobs.put(None)
 
-    def _store(self, size: int) -> ray.ObjectRef:
-        """Read an array from the channel straight into the object store, so that no third copy of it exists.
-
-        Pages that are never written take no memory, so a blank is stored first. It is filled in through this
-        process's view of the store before any task has heard of it.
-        """
-        blank = np.frombuffer(mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE), np.uint8)
-        reference = ray.put(blank)
-        view, other_view = ray.get(reference), ray.get(reference)
-        if view.ctypes.data != other_view.ctypes.data:  # copies, not views of the store
-            return ray.put(self._channel.receive_into(blank))
-        self._channel.receive_into((ctypes.c_ubyte * size).from_address(view.ctypes.data))
-        return reference
+    def _on_map(self, key: int, location: Location) -> None:
+        """A private Ray's workers map the solve's own memory. A cluster's get a copy."""
+        with contextlib.suppress(FileNotFoundError):  # the search that wanted it is over
+            self._arrays[key] = ray.put(location if self._private else open_shared(location))
 
     def _on_put(self, key: int, reference: ray.ObjectRef) -> None:
         self._arrays[key] = reference
 
     def _on_drop(self, key: int) -> None:
-        del self._arrays[key]
+        self._arrays.pop(key, None)
 
     def _on_begin(self, search: int, shell: bytes, keys: list[int]) -> None:
+        if not self._arrays.keys() >= set(keys):  # an array is gone, so this search is over already
+            return
         self._search, self._best = search, NO_PLAN
         self._tree = [ray.put(shell), *(self._arrays[key] for key in keys)]
         self._line = ActorLine(self._actor, search, _NO_TASK, NO_PLAN)

@@ -11,6 +11,7 @@ from queue import SimpleQueue
 
 import numpy as np
 
+from profitroute.kernels.shared_memory import locate
 from profitroute.model.plan import Plan
 from profitroute.parallel.pool import Events
 from profitroute.parallel.ray import start
@@ -36,6 +37,7 @@ class RaySession:
     def __init__(self, workers: int, store_bytes: int, address: str | None) -> None:
         self.size = 0  # the CPUs that are ready
         self.was_ready = False
+        self.store_bytes = store_bytes
         self.lost: str | None = None  # the reason
         self._pool: RayPool | None = None
         self._outbox = SimpleQueue[tuple | None]()
@@ -49,7 +51,8 @@ class RaySession:
             jobs.append(lambda: _serve_here(Channel(theirs)))
         else:
             with theirs:
-                self._spawn(theirs, {"address": address, "workers": workers, "store_bytes": store_bytes})
+                settings = {"address": address, "workers": workers, "store_bytes": store_bytes}
+                self._spawn(theirs, settings | {"trimmed_versions": start.TRIMMED_VERSIONS})
         self._threads = [threading.Thread(target=job, name="profitroute-ray", daemon=True) for job in jobs]
         if self.lost is None:
             for thread in self._threads:
@@ -114,7 +117,9 @@ class RaySession:
     def _write(self) -> None:
         with contextlib.suppress(OSError):  # the reader hears why
             while message := self._outbox.get():
-                if message[0] == "put":
+                if message[0] == "put" and (location := locate(message[2])):
+                    self._channel.send("map", message[1], location)
+                elif message[0] == "put":
                     self._channel.send("put", message[1], message[2].nbytes, payload=message[2].ravel().view(np.uint8))
                 else:
                     self._channel.send(*message)

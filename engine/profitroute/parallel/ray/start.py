@@ -13,6 +13,7 @@ from typing import Any
 
 from profitroute.kernels.compiled import cache_root
 from profitroute.parallel.ray.channel import Channel
+from profitroute.parallel.ray.fork_server import start_fork_server
 from profitroute.parallel.task import describe
 
 TRIMMED_VERSIONS = ("2.61.",)  # `_trim` relies on Ray's internals; other versions start all their processes
@@ -81,7 +82,7 @@ def run_broker(end: socket.socket, folder: Path, settings: dict) -> None:
     channel = Channel(end)
     try:
         if settings["address"] is None:
-            _start(folder, settings["workers"], settings["store_bytes"])
+            _start(folder, settings["workers"], settings["store_bytes"], settings["trimmed_versions"])
         else:
             _join(settings["address"])
         from profitroute.parallel.ray.broker import Broker
@@ -91,13 +92,15 @@ def run_broker(end: socket.socket, folder: Path, settings: dict) -> None:
         channel.send("lost", describe(error))
 
 
-def _start(folder: Path, workers: int, store_bytes: int) -> None:
+def _start(folder: Path, workers: int, store_bytes: int, trimmed_versions: list[str]) -> None:
     make_folder(folder)
     os.chdir(folder)
     import ray
 
-    if ray.__version__.startswith(TRIMMED_VERSIONS):
-        _trim(workers)
+    if ray.__version__.startswith(tuple(trimmed_versions)):
+        # On macOS, system libraries do not survive a fork.
+        launcher = start_fork_server(folder) if sys.platform == "linux" else [sys.executable, "-c", _LAUNCH_WORKER]
+        _trim(workers, launcher)
     ray.init(
         address="local",
         num_cpus=workers,
@@ -124,7 +127,7 @@ def _join(address: str) -> None:
     ray.init(address=address, log_to_driver=False)
 
 
-def _trim(workers: int) -> None:
+def _trim(workers: int, launcher: list[str]) -> None:
     """Leave out the Python processes that a search has no use for. Each costs a second of CPU to start."""
     import ray._private.node
     import ray._private.services
@@ -144,8 +147,8 @@ def _trim(workers: int) -> None:
                 raylet.persist_port(flags["--session_dir"], flags["--node_id"], name, -1)
             idle = shlex.join(["/bin/sh", "-c", "exec sleep 2000000000"])
             # A worker is launched by a script that imports Ray once more, only to prepare a runtime environment.
-            python, _, *words = shlex.split(flags["--python_worker_command"])
-            worker = [python, "-c", _LAUNCH_WORKER, *(word for word in words if word not in ("-s", "-S"))]
+            _, _, *words = shlex.split(flags["--python_worker_command"])
+            worker = [*launcher, *(word for word in words if word not in ("-s", "-S"))]
             command = [
                 *command,  # of a repeated flag, the last counts
                 f"--dashboard_agent_command={idle}",

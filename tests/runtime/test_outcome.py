@@ -1,0 +1,64 @@
+"""What a run says when something inside it has gone wrong, and where it searched."""
+
+import json
+import sys
+import threading
+
+import pytest
+
+from cli_support import invoke
+from profitroute import InputError, generate, read_config, solve, write_instance
+from profitroute.bounds.table import TableBuilder
+from profitroute.methods.priced.pricing import Prices
+from profitroute.runtime import workers
+
+INSTANCE = generate("RL", 8, seed=2)
+
+
+@pytest.fixture(scope="module")
+def best():
+    return solve(INSTANCE, workers=1).objective
+
+
+def test_a_bound_below_a_plan_is_reported_and_proves_nothing(monkeypatch, tmp_path, best):
+    with monkeypatch.context() as patch:
+        patch.setattr(Prices, "bound", lambda *_: 0.9 * best)
+        result = solve(INSTANCE, workers=1, checkpoint=tmp_path / "run")
+    assert (result.status, result.stats.stop_reason) == ("feasible", "internal error")
+    assert result.bound > best and "below a plan" in result.stats.notices[0]
+    assert all(bound is None or bound > best for _, _, bound in result.stats.history)
+    resumed = solve(INSTANCE, workers=1, checkpoint=tmp_path / "run")
+    assert (resumed.status, resumed.objective, resumed.stats.notices) == ("optimal", pytest.approx(best), ())
+
+
+def test_a_table_that_does_not_settle_is_reported(monkeypatch, best):
+    monkeypatch.setattr(TableBuilder, "build", lambda *_: None)
+    result = solve(INSTANCE, workers=1)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(best))
+    assert "without its table" in result.stats.notices[0]
+
+
+def test_a_long_run_starts_ray_by_itself_unless_told_not_to(monkeypatch, tmp_path):
+    monkeypatch.setattr(workers, "LONG_SECONDS", 0.0)
+    monkeypatch.setattr(sys.modules["profitroute.solve"], "usable_cores", lambda: 2)
+    write_instance(generate("FL", 7), path := tmp_path / "small.json")
+    stop = threading.Event()
+
+    def until_on_ray(progress):
+        if progress.nodes_on_ray:
+            stop.set()
+
+    stats = solve(generate("FL", 14), method="paper", time_limit=100, stop=stop, on_progress=until_on_ray).stats
+    assert 0 < stats.nodes_on_ray < stats.nodes and stats.profile["ray_tasks"] > 0
+
+    monkeypatch.setattr("profitroute.parallel.ray.link.RaySession", lambda *_: pytest.fail("Ray was started"))
+    run = invoke("solve", path, "--method=paper", "--workers=2", "--no-ray", "--json")
+    assert json.loads(run.stdout)["stats"]["nodes_on_ray"] == 0
+    (tmp_path / "threads.toml").write_text("ray = false\nworkers = 2\nmethod = 'paper'")
+    stats = solve(generate("FL", 7), **read_config(tmp_path / "threads.toml").solve).stats
+    assert stats.nodes > 0 == stats.nodes_on_ray
+
+
+def test_a_cluster_cannot_be_used_with_ray_switched_off():
+    with pytest.raises(InputError, match="switched off"):
+        solve(INSTANCE, ray=False, address="127.0.0.1:1")
