@@ -10,7 +10,7 @@ from profitroute.parallel.task import Outcome
 from profitroute.search.tree import Subtree, Tree
 
 BEST_FIRST_LIMIT = 20_000  # beyond this many waiting subtrees the search goes depth-first
-LARGEST_BATCH = 4096
+LARGEST_BATCH = 1024
 ATTEMPTS = 4  # failures of a subtree on its own before it is given up
 
 
@@ -43,7 +43,6 @@ class Frontier:
         self._given_up: list[Subtree] = []
         self._worked_since_revival = False
         self._arrivals = itertools.count()
-        self._batch_size = 1
         self._cutoff = -math.inf
         self._add([tree.root()] if open is None else open)
 
@@ -88,16 +87,26 @@ class Frontier:
         self._given_up = self._promising(self._given_up)
         self.done += before - self.open
 
-    def take(self, task: int, workers: int) -> list[Subtree]:
-        """Hand waiting subtrees to a task, leaving enough for the other workers. The most urgent comes last."""
-        count = max(1, min(self._batch_size, self.waiting // (2 * workers)))
+    def take(self, task: int, idle_workers: int) -> list[Subtree]:
+        """Deal a task its share of the waiting subtrees. The most urgent comes last.
+
+        A task costs milliseconds on Ray and starts with an empty dominance cache, so few large ones are best. Dealt
+        like cards, the shares are about equal, though subtrees differ by orders of magnitude.
+        """
+        most = LARGEST_BATCH * idle_workers
         if self._retries:
             batch = self._retries.pop()
         elif self._stack:
-            batch = Batch(self._stack[-count:])
-            del self._stack[-count:]
+            newest = self._stack[-most:][::-1]
+            batch = Batch(newest[::idle_workers][::-1])
+            del newest[::idle_workers]
+            self._stack[-most:] = newest[::-1]
         else:
-            batch = Batch([heapq.heappop(self._heap)[-1] for _ in range(count)][::-1])
+            best = [heapq.heappop(self._heap) for _ in range(min(most, len(self._heap)))]
+            batch = Batch([entry[-1] for entry in best[::idle_workers]][::-1])
+            del best[::idle_workers]
+            for entry in best:
+                heapq.heappush(self._heap, entry)
         self._running[task] = batch
         return batch.subtrees
 
@@ -109,11 +118,6 @@ class Frontier:
         self.nodes += outcome.nodes
         self.done += outcome.done
         self.task_seconds.append(outcome.seconds)
-        # Tiny subtrees travel in bulk; large ones singly, which keeps the order close to best-first.
-        if not outcome.rest:
-            self._batch_size = min(2 * self._batch_size, LARGEST_BATCH)
-        else:
-            self._batch_size = max(self._batch_size // 2, min(outcome.done, LARGEST_BATCH), 1)
 
     def put_back(self, task: int) -> None:
         """Forget a task through no fault of its subtrees."""

@@ -18,6 +18,7 @@ TICK = 0.05  # the longest wait between two calls of `keep_going`
 PAUSE_SECONDS = 0.35  # how long a pause waits for tasks to hand back
 TASK_SECONDS = 2.0  # bounds, checkpoints and listed routes lag by at most this
 TASK_SLICES = (4, 64)  # the same for a lone worker, which may not look at the clock; tasks start short
+YOUNG_SECONDS = 0.04  # a younger Ray task may well end before a recall would reach it
 OVERDUE_SECONDS = 300.0  # a Ray task this late counts as failed; long enough for a new node to compile
 SUBTREES_PER_WORKER = 4  # the root levels are split this far
 
@@ -119,11 +120,13 @@ class Scheduler:
         while len(self._running) < self._pool.size and self._frontier.waiting:
             self._submit(self._pool)
         # Each idle worker has one task, the oldest first, hand back its rest to be split again.
-        self._recall(list(self._running)[: max(self._pool.size - len(self._running), 0)])
+        begun = time.monotonic() - (0.0 if self._pool is self.threads else YOUNG_SECONDS)
+        old_enough = [number for number, running in self._running.items() if running.since <= begun]
+        self._recall(old_enough[: max(self._pool.size - len(self._running), 0)])
 
     def _submit(self, pool: Pool, width: int = 0) -> None:
         number = next(_task_numbers)
-        subtrees = self._frontier.take(number, pool.size)
+        subtrees = self._frontier.take(number, 1 if width else pool.size - len(self._running))
         taken = {running.worker for running in self._running.values()}
         worker = next(worker for worker in itertools.count() if worker not in taken)
         what = f"{len(subtrees)} subtrees" if len(subtrees) > 1 else f"a subtree at depth {len(subtrees[0].path)}"

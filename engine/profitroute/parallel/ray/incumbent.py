@@ -9,7 +9,7 @@ from typing import Any
 from profitroute.model.plan import NO_PLAN, Plan
 
 LISTEN_SECONDS = 3.0  # a call with no news returns after this long, so those of finished tasks do not pile up
-QUIET_SECONDS = 0.01  # a shorter task never calls, unless it finds a plan
+QUIET_SECONDS = 0.06  # a shorter task never calls, unless it finds a plan: a call costs milliseconds
 
 
 class Incumbent:
@@ -73,7 +73,7 @@ class ActorLine:
                 best, self.recalled = self._answer.result()
                 self._best = max(self._best, best, key=lambda known: known.value)
             else:  # the actor is restarting; the search goes on without it meanwhile
-                self._next_call = time.monotonic() + 10 * QUIET_SECONDS
+                self._next_call = time.monotonic() + 2 * QUIET_SECONDS
             self._answer = None
         if plan.value > self._best.value:
             self._best = plan

@@ -39,6 +39,8 @@ _PRIVATE_RAY = {
     "RAY_task_events_report_interval_ms": "0",
     "RAY_event_stats": "0",
 }
+# Ray and numba import these if they can, for features that a search does not use.
+_UNUSED_EXTRAS = ("pydantic", "pyarrow", "starlette", "scipy.linalg")
 _RARE_COLLECTION = 200_000  # allocations between garbage collections, which otherwise slow the imports down
 _LAUNCH_WORKER = (
     f"import gc, runpy, sys; gc.set_threshold({_RARE_COLLECTION}); "
@@ -95,6 +97,7 @@ def run_broker(end: socket.socket, folder: Path, settings: dict) -> None:
 def _start(folder: Path, workers: int, store_bytes: int, trimmed_versions: list[str]) -> None:
     make_folder(folder)
     os.chdir(folder)
+    sys.modules.update(dict.fromkeys(_UNUSED_EXTRAS))  # type: ignore[arg-type]  # importing them now fails at once
     import ray
 
     if ray.__version__.startswith(tuple(trimmed_versions)):
