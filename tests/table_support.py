@@ -1,16 +1,28 @@
 """Small tables."""
 
-from exhaustive import all_routes
+from dataclasses import replace
+
+import numpy as np
+
+from exhaustive import all_routes, random_instance
+from profitroute import Costs
+from profitroute.bounds.graph_builder import build_graph, graph_rules, in_turn
 from profitroute.bounds.grid import BLOCK, Grid
-from profitroute.bounds.load_graph import count_loads, exact_graph
+from profitroute.bounds.relaxation import deadlines, dearest_idling, with_idling, without_idling
+from profitroute.bounds.table_builder import TableBuilder
 
 
-def in_turn(function, jobs):
-    return [function(job) for job in jobs]
+def hurried_instance(seed, count=4):
+    """Every stop has a window and lateness is dear, so requests become overdue while routes are still out."""
+    instance, random = random_instance(seed, count), np.random.default_rng([seed, 2])
 
+    def stop(old):
+        opens = instance.departure + random.uniform(0, 50 * count)
+        return replace(old, window=(opens, opens + random.choice([0, 40])))
 
-def full_graph(net):
-    return exact_graph(net, count_loads(net, 10**6))
+    requests = [replace(r, pickup=stop(r.pickup), delivery=stop(r.delivery)) for r in instance.requests]
+    costs = Costs(random.choice([0.2, 1]), random.choice([0.1, 1.5]), random.choice([0.3, 1]))
+    return replace(instance, requests=requests, costs=costs)
 
 
 def random_grid(random, instance):
@@ -18,3 +30,25 @@ def random_grid(random, instance):
     longest = max((route[-1][1] for route in all_routes(instance)), default=1.0) + 1.0
     blocks = int(random.choice([1, 2, 5, 12]))
     return Grid(longest * random.choice([0.1, 0.5, 1.1]) / (BLOCK * blocks), blocks)
+
+
+def random_relaxation(random, net):
+    idle_cost = min(random.choice([0, 0.05, 0.3, 2]), dearest_idling(net))
+    return with_idling(net, idle_cost) if random.random() < 0.85 else without_idling(net)
+
+
+def plain_rules(net, grid):
+    return graph_rules(net, without_idling(net), grid, np.full(net.n, grid.forever))
+
+
+def plain_builder(net, grid):
+    """No idling, and so no deadlines."""
+    graph = build_graph(plain_rules(net, grid), 1e8, in_turn)
+    return TableBuilder(net, without_idling(net), grid, graph, 1, in_turn)
+
+
+def hasty_builder(net, relaxation, grid, reward, left_out=False):
+    """With the earliest deadlines that are allowed."""
+    deadline = np.where(left_out, 0, deadlines(net, relaxation, grid, reward, 0.0))
+    graph = build_graph(graph_rules(net, relaxation, grid, deadline), 1e8, in_turn)
+    return TableBuilder(net, relaxation, grid, graph, 1, in_turn)

@@ -146,6 +146,6 @@ def _search(
 
         search_paper(run, workers, net, checkpointer)
     else:
-        from profitroute.methods.priced.steps import PricedSearch
+        from profitroute.methods.priced.steps import search_priced
 
-        PricedSearch(run, workers, net, checkpointer, memory, seed).search()
+        search_priced(run, workers, net, checkpointer, memory, seed)

@@ -1,5 +1,6 @@
 """Every bound, against exhaustive search."""
 
+import functools
 import itertools
 import math
 from dataclasses import replace
@@ -9,49 +10,120 @@ import pytest
 
 import exhaustive
 from exhaustive import all_routes, optimum, random_instance
-from profitroute import Fleet, Instance, Request, Stop, TravelTime
-from profitroute.bounds.blind import BlindBound, completions
-from profitroute.bounds.grid import Grid, least_penalties
-from profitroute.bounds.load_graph import blind_graph, count_loads
+from profitroute import Fleet, Instance, Request, Stop, TravelTime, generate
+from profitroute.bounds.blind import BlindBound
+from profitroute.bounds.graph_builder import build_graph, graph_rules, in_turn
+from profitroute.bounds.graph_size import graph_size
+from profitroute.bounds.grid import BLOCK, Grid, least_penalties
+from profitroute.bounds.load_graph import blind_graph
+from profitroute.bounds.relaxation import (
+    deadlines,
+    dearest_idling,
+    forgetting_debts,
+    least_debts,
+    overdue_gains,
+    with_idling,
+    without_idling,
+)
 from profitroute.bounds.simple import simple_bound, worst_value
-from profitroute.bounds.sketch import sketch_graph
-from profitroute.bounds.table import TableBuilder
-from profitroute.kernels.network import build_network
+from profitroute.bounds.sketch import sketch_graph, sketch_rules
+from profitroute.bounds.table import completion
+from profitroute.bounds.table_builder import TableBuilder
+from profitroute.kernels.compiled import kernel
+from profitroute.kernels.network import build_network, leg_times
 from profitroute.kernels.timing import fill_penalties
-from table_support import full_graph, in_turn, random_grid
+from table_support import hasty_builder, hurried_instance, plain_builder, plain_rules, random_grid, random_relaxation
+
+
+@kernel
+def read_table(table, edges, times, values):
+    for index in range(len(edges)):
+        values[index] = completion(table, edges[index], times[index])
 
 
 def edge_to(graph, hub, node):
-    edges = range(graph.first_edge[hub], graph.first_edge[hub + 1])
-    return next(edge for edge in edges if graph.node[edge] == node)
+    edges = range(*graph.hubs["first_edge"][hub : hub + 2])
+    return next((edge for edge in edges if graph.edges["node"][edge] == node), -1)
 
 
 def least_excess(instance, table, reward):
-    """The least by which the table exceeds what a real route goes on to earn, over every stop of every route."""
-    graph, edges, times, earned = table.graph, [], [], []
-    next_edge = {}
+    """The least by which the table exceeds what a real route goes on to earn, over every stop of every route.
+
+    A route is followed for as long as the graph has its load; the tests of the trees go on from there.
+    """
+    n, graph, edges, times, earned = len(instance.requests), table.graph, [], [], []
+    next_edge, heads = functools.cache(functools.partial(edge_to, graph)), graph.edges["head"].tolist()
+    has_deadlines, block_length = len(table.overdue.by_gain), BLOCK / table.steps_a_time
     for route in all_routes(instance):
         hub, rest = 0, sum(reward[node] - cost - penalty for node, _, cost, penalty in route)
         for node, time, cost, penalty in route:
-            if (hub, node) not in next_edge:
-                next_edge[hub, node] = edge_to(graph, hub, node)
-            edges.append(next_edge[hub, node])
+            is_overdue = 0 < node <= n and min(time / block_length, table.blocks) >= graph.deadline[node - 1]
+            if hub < 0 or is_overdue or next_edge(hub, node) < 0:
+                assert has_deadlines
+                break
+            edges.append(next_edge(hub, node))
             times.append(time)
             earned.append(rest + cost)
-            hub, rest = graph.head[edges[-1]], rest + cost + penalty - reward[node]
-    rows = table._replace(cells=table.cells[:, edges])
-    return (completions(rows, np.array(times)) - earned).min(initial=math.inf)
+            hub, rest = heads[edges[-1]], rest + cost + penalty - reward[node]
+    values = np.zeros(len(edges))
+    read_table(table, np.array(edges, np.int64), np.array(times, np.float64), values)
+    return (values - earned).min(initial=math.inf)
+
+
+def blind_builder(net, grid):
+    return TableBuilder(net, without_idling(net), grid, blind_graph(net, grid), 1, in_turn)
 
 
 @pytest.mark.parametrize("seed", range(60))
-@pytest.mark.parametrize("make_graph", [full_graph, blind_graph])
-def test_the_table_is_never_below_a_real_completion(seed, make_graph):
+@pytest.mark.parametrize("make_builder", [plain_builder, blind_builder])
+def test_the_table_is_never_below_a_real_completion(seed, make_builder):
     instance, random = random_instance(seed), np.random.default_rng(seed)
     net = build_network(instance)
     reward = np.append(0.0, random.uniform(-40, 100, 2 * net.n))
-    builder = TableBuilder(net, make_graph(net), random_grid(random, instance), 1, in_turn)
+    builder = make_builder(net, random_grid(random, instance))
     table = builder.build(reward, 0.0) or builder.build(reward := -np.abs(reward), 0.0)
     assert table is None or least_excess(instance, table, reward) >= -1e-9
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_a_table_that_forgets_overdue_requests_is_never_below_a_real_completion(seed):
+    instance, random = hurried_instance(seed), np.random.default_rng(seed)
+    net = build_network(instance)
+    reward = np.append(0.0, random.uniform(-20, 100, 2 * net.n))
+    table = hasty_builder(net, random_relaxation(random, net), random_grid(random, instance), reward).build(reward, 0.0)
+    assert table is None or least_excess(instance, table, reward) >= -1e-9
+
+
+def loss_without(relaxation, reward, route, removed):
+    """What a route loses when these stops go, and the relaxed vehicle idles so as to keep all its other times."""
+    loss, here, left_at = 0.0, 0, 0.0
+    for node, time, cost, penalty in route:
+        loss += (reward[node] - penalty) * (node in removed) - cost
+        if node not in removed:
+            idling = time - left_at - relaxation.legs[here, node]
+            assert idling >= -1e-9
+            loss += relaxation.cost[here, node] + relaxation.idle_cost * idling
+            here, left_at = node, time
+    return loss
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_leaving_a_request_out_costs_no_more_than_its_gain_and_saves_its_debt(seed):
+    instance, random = hurried_instance(seed, 3), np.random.default_rng(seed)
+    net = build_network(instance)
+    relaxation = with_idling(net, min(random.choice([0, 0.3, 2]), dearest_idling(net)))
+    reward = np.append(0.0, random.uniform(-20, 100, 2 * net.n))
+    debts, least = forgetting_debts(net, relaxation, reward), least_debts(net, relaxation, reward)
+    for route in all_routes(instance):
+        nodes = [node for node, *_ in route]
+        assert loss_without(relaxation, reward, route, ()) == pytest.approx(0, abs=1e-9)
+        for place, (pickup, time, *_) in enumerate(route):
+            if 0 < pickup <= net.n:
+                gain = overdue_gains(net, relaxation, reward, np.array(time))[pickup - 1]
+                assert loss_without(relaxation, reward, route, (pickup, pickup + net.n)) <= gain + 1e-9
+                saved = -loss_without(relaxation, reward, route, (pickup + net.n,))
+                for node, time, *_ in route[place : nodes.index(pickup + net.n)]:
+                    assert saved >= max(debts[node, pickup - 1] + net.late_rate * time, least[pickup - 1]) - 1e-9
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -64,14 +136,14 @@ def test_the_table_covers_a_sharp_peak_between_grid_times(seed):
     instance = Instance(requests, Fleet(1, 1), Stop(0, 0), travel_time=TravelTime(1e4, 1e-4))
     instance = replace(instance, costs=replace(instance.costs, distance=0.01, earliness=2, tardiness=3))
     net, reward = build_network(instance), np.append(0.0, np.full(6, 30.0))
-    table = TableBuilder(net, full_graph(net), Grid(random.uniform(3, 20), 8), 1, in_turn).build(reward, 0.0)
+    table = plain_builder(net, Grid(random.uniform(3, 20), 8)).build(reward, 0.0)
     assert least_excess(instance, table, reward) >= -1e-9
 
 
 def test_cycles_that_take_no_time_give_no_table():
     here = Stop(5, 5, (0, 100))
     net = build_network(Instance([Request(name, 50, 1, here, here) for name in "ab"], Fleet(1, 2), Stop(0, 0)))
-    builder = TableBuilder(net, full_graph(net), Grid(5.0, 2), 1, in_turn)
+    builder = plain_builder(net, Grid(5.0, 2))
     assert builder.build(np.array([0, 50.0, 50, 0, 0]), 0.0) is None
 
 
@@ -93,33 +165,58 @@ def test_the_bounds_without_load_sets_hold(seed):
     assert all(profit > worst_value(net) for profit in exhaustive.best_by_set(instance).values())
     assert best == -math.inf or best > worst_value(net)
     grid = random_grid(np.random.default_rng(seed), instance)
-    blind = BlindBound(net, TableBuilder(net, blind_graph(net), grid, 1, in_turn))
+    blind = BlindBound(net, blind_builder(net, grid))
     assert min(blind.step(best) for _ in range(12)) >= best - 1e-9
 
 
 def load_sets(net, graph):
     return [
-        frozenset(int(node) - net.n for node in graph.node[first:end] if node > net.n)
-        for first, end in itertools.pairwise(graph.first_edge)
+        frozenset(int(node) - net.n for node in graph.edges["node"][first:end] if node > net.n)
+        for first, end in itertools.pairwise(graph.hubs["first_edge"])
     ]
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_load_graph_holds_exactly_the_sets_that_fit(seed):
-    net = build_network(random_instance(seed, 8))
+    instance = random_instance(seed, 8)
+    net = build_network(replace(instance, fleet=replace(instance.fleet, max_duration=None)))
     subsets = (frozenset(c) for size in range(9) for c in itertools.combinations(range(1, 9), size))
     fitting = {subset for subset in subsets if sum(net.load[list(subset)]) <= net.vehicle.capacity}
-    whole = full_graph(net)
+    rules = plain_rules(net, Grid(10.0, 3))
+    whole = build_graph(rules, 1e8, in_turn)
     assert sorted(map(sorted, load_sets(net, whole))) == sorted(map(sorted, fitting))
-    assert count_loads(net, len(whole.node) - 1) is None
-    for graph in (whole, sketch_graph(net, whole, len(fitting) // 2 + 1)):
-        sets = load_sets(net, graph)
+    assert build_graph(rules, whole.table_bytes - 1, in_turn) is None
+    for graph in (whole, sketch_graph(sketch_rules(net, rules), whole.table_bytes / 2 + 2000, in_turn)[1]):
+        sets, links = load_sets(net, graph), graph.edges
         for hub, held in enumerate(sets):
-            edges = [edge for edge in range(*graph.first_edge[hub : hub + 2]) if graph.node[edge]]
-            reached = [held ^ {(graph.node[edge] - 1) % net.n + 1} for edge in edges]
-            assert reached == [sets[graph.head[edge]] for edge in edges]
+            edges = [edge for edge in range(*graph.hubs["first_edge"][hub : hub + 2]) if links["node"][edge]]
+            reached = [held ^ {(links["node"][edge] - 1) % net.n + 1} for edge in edges]
+            assert reached == [sets[links["head"][edge]] for edge in edges]
             assert set(reached) == {other for other in sets if len(other ^ held) == 1}
-            assert all(graph.head[graph.back[edge]] == hub for edge in edges)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_every_set_that_can_be_collected_before_its_deadline_is_in_the_graph(seed):
+    net, random = build_network(random_instance(seed, 6)), np.random.default_rng(seed)
+    grid, legs = Grid(random.uniform(1, 5), 6), leg_times(net)
+    deadline = random.integers(0, grid.forever + 1, net.n)
+    graph = build_graph(graph_rules(net, without_idling(net), grid, deadline), 1e8, in_turn)
+    first_block = dict(zip(load_sets(net, graph), graph.hubs["first"], strict=False))
+    for order in itertools.chain(*(itertools.permutations(range(1, 7), size) for size in range(1, 7))):
+        time = sum(legs[arc] for arc in itertools.pairwise((0, *order)))
+        block = min(time // grid.block_length, grid.blocks)
+        fits = sum(net.load[list(order)]) <= net.vehicle.capacity and time <= net.vehicle.max_duration
+        if fits and block < min(deadline[request - 1] for request in order):
+            assert first_block[frozenset(order)] <= block
+
+
+@pytest.mark.parametrize("family", ["FS", "RL", "PX"])
+def test_the_estimate_of_a_graph_is_near_its_size(family):
+    net, grid = build_network(generate(family, 24, seed=3)), Grid(60.0, 12)
+    relaxation, reward = with_idling(net, 0.2), np.repeat([0.0, 900.0, 0.0], [1, net.n, net.n])
+    rules = graph_rules(net, relaxation, grid, deadlines(net, relaxation, grid, reward, 0.7))
+    estimate, graph = graph_size(rules), build_graph(rules, 1e9, in_turn)
+    assert (estimate.sets, estimate.table_bytes) == pytest.approx((graph.sets, graph.table_bytes), rel=0.2)
 
 
 @pytest.mark.parametrize("shape", [0, 1e-3, 0.4, 3, 29.9, 30, 100, 5e3, 1e6])

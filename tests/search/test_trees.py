@@ -7,17 +7,17 @@ import pytest
 
 from exhaustive import best_by_set, optimum, random_instance
 from profitroute import evaluate
-from profitroute.bounds.load_graph import blind_graph
 from profitroute.bounds.simple import worst_value
-from profitroute.bounds.table import TableBuilder, no_table
+from profitroute.bounds.table import no_table
 from profitroute.kernels.network import build_network
 from profitroute.kernels.routes import as_routes, best_per_set, listed_routes
+from profitroute.methods.priced.table_plan import idle_prices
 from profitroute.model.plan import NO_PLAN
 from profitroute.search.guide import build_guide, node_rewards
 from profitroute.search.paper_tree import PaperTree
 from profitroute.search.plan_tree import PlanTree, loss_to_list, sort_routes
 from profitroute.search.route_tree import RouteTree
-from table_support import full_graph, in_turn, random_grid
+from table_support import hasty_builder, hurried_instance, random_grid, random_relaxation
 
 
 def search(tree, random, must_cover=-math.inf):
@@ -35,13 +35,17 @@ def search(tree, random, must_cover=-math.inf):
 
 class Priced:
     def __init__(self, seed, count):
-        self.instance, self.random = random_instance(seed, count), np.random.default_rng(seed)
+        self.instance = (hurried_instance if seed % 3 else random_instance)(seed, count)
+        self.random = np.random.default_rng(seed)
         self.net = net = build_network(self.instance)
         self.prices = net.revenue * self.random.choice([0, 0.3, 0.6, 0.9], net.n) - 50 * net.required
+        relaxation = random_relaxation(self.random, net)
+        left_out = (self.random.random(net.n) < 0.15) & (relaxation.idle_cost < math.inf)
+        self.prices = np.where(left_out, idle_prices(net, relaxation), self.prices)
         reward = node_rewards(net, self.prices)
         self.guide = build_guide(net, reward)
-        builder = TableBuilder(net, full_graph(net), random_grid(self.random, self.instance), 1, in_turn)
-        self.table = (seed % 5 and builder.build(reward, 0.0)) or no_table(blind_graph(net))
+        builder = hasty_builder(net, relaxation, random_grid(self.random, self.instance), reward, left_out)
+        self.table = (seed % 5 and builder.build(reward, 0.0)) or no_table(net)
         self.reduced = {
             mask: profit - sum(price for request, price in enumerate(self.prices) if mask >> request & 1)
             for mask, profit in best_by_set(self.instance).items()
@@ -52,7 +56,7 @@ class Priced:
         return search(RouteTree(self.net, self.guide, self.table, floor), self.random)[1]
 
 
-CASES = [(seed, 4) for seed in range(120)] + [(seed, 5) for seed in range(200, 212)]
+CASES = [(seed, 4) for seed in range(180)] + [(seed, 5) for seed in range(200, 212)]
 
 
 @pytest.mark.parametrize(("seed", "count"), CASES)

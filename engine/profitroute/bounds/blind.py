@@ -9,7 +9,9 @@ import numpy as np
 
 from profitroute.bounds.grid import BLOCK
 from profitroute.bounds.simple import entry_costs
-from profitroute.bounds.table import Table, TableBuilder
+from profitroute.bounds.table import Table
+from profitroute.bounds.table_builder import TableBuilder
+from profitroute.kernels.lanes import WIDTH
 from profitroute.kernels.network import Network, leg_times, possible_arcs
 
 _MOMENTUM = 0.7
@@ -17,17 +19,18 @@ _PATIENCE = 8  # steps without a better bound, before they get shorter
 
 
 def completions(table: Table, times: np.ndarray) -> np.ndarray:
-    """`completion` for every edge at once; `times` has the edges along its last axis."""
-    position = np.minimum(times / table.step, BLOCK * (len(table.cells) - 1))
-    index, edges = position.astype(np.int64), np.arange(times.shape[-1])
-    left, right = (table.cells[at // BLOCK, edges, at % BLOCK + 1].astype(np.float64) for at in (index, index + 1))
-    return table.unit * (left + (position - index) * (right - left))
+    """`completion` for every edge of a blind graph at once; `times` has the edges along its last axis."""
+    position = np.minimum(times * table.steps_a_time, BLOCK * table.blocks)
+    step = position.astype(np.int64)
+    cell = (table.graph.edges["row"] + step // BLOCK) * WIDTH + step % BLOCK
+    left, right = table.cells[cell].astype(np.float64), table.cells[cell + 1]
+    return table.unit * (left + (position - step) * (right - left))
 
 
 class BlindBound:
     def __init__(self, net: Network, builder: TableBuilder) -> None:
         self._net, self._builder = net, builder
-        order = builder.graph.node
+        order = builder.graph.edges["node"]
         self._legs = leg_times(net)[:, order]
         self._cost = np.where(possible_arcs(net), net.cost, np.inf)[:, order]
         # Paid no more than its cheapest way in, no stop makes a cycle worth driving.
@@ -64,7 +67,7 @@ class BlindBound:
 
     def _visits(self, table: Table, starts: np.ndarray) -> np.ndarray:
         """By node, how often the fleet calls if it follows the table from the best first stops."""
-        net, nodes = self._net, table.graph.node
+        net, nodes = self._net, table.graph.edges["node"]
         edges = np.argsort(-starts, kind="stable")[: net.vehicles]
         edges = edges[starts[edges] > 0]
         visits, times = np.zeros(2 * net.n + 1), self._legs[0, edges]

@@ -8,7 +8,7 @@ from profitroute.kernels.lanes import WIDTH
 from profitroute.kernels.network import Network, leg_times, longest_duration, possible_arcs, shortest_paths
 from profitroute.kernels.timing import fill_penalties, least_shapes
 
-BLOCK = WIDTH - 1  # grid times in a block; the spare lane looks one step into the past
+BLOCK = WIDTH - 1  # steps in a block, whose lanes hold the times at both its ends
 _SAMPLES = 12  # in each cell, to measure how far a penalty sags below its chord
 
 
@@ -20,7 +20,16 @@ class Grid(NamedTuple):
 
     @property
     def end(self) -> float:
-        return self.step * (BLOCK * self.blocks - 1)
+        return self.block_length * self.blocks
+
+    @property
+    def block_length(self) -> float:
+        return self.step * BLOCK
+
+    @property
+    def forever(self) -> int:
+        """One past the tail, the block that stands for all time after the grid's end."""
+        return self.blocks + 1
 
 
 def horizon(net: Network, reward: np.ndarray) -> float:
@@ -44,7 +53,7 @@ def least_penalties(net: Network, grid: Grid) -> np.ndarray:
     fixed the penalty is convex in time and sags below its chord by a concave amount that is zero at both ends. Such a
     function, at the sample next to its peak on the longer side, still has 1 − 2/samples of the peak's height.
     """
-    cells = BLOCK * grid.blocks - 1
+    cells = BLOCK * grid.blocks
     fractions = np.linspace(0.0, 1.0, _SAMPLES + 1)
     starts = grid.step * np.arange(cells)
     means = (starts[:, None] + grid.step * fractions).ravel()
@@ -64,4 +73,4 @@ def overtime(net: Network, grid: Grid) -> np.ndarray:
     It is zero in every cell that a feasible route can arrive in, so any charge for it keeps the bound true.
     """
     latest = net.vehicle.max_duration - shortest_paths(leg_times(net).T)
-    return np.maximum(0.0, np.arange(BLOCK * grid.blocks) - 1.0 - latest[:, None] / grid.step)
+    return np.maximum(0.0, np.arange(BLOCK * grid.blocks + 1) - 1.0 - latest[:, None] / grid.step)

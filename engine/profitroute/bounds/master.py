@@ -37,8 +37,12 @@ class Master:
         nothing = np.zeros(0, np.int32)
         highs.addRows(net.n + 1, lower, np.append(np.ones(net.n), net.vehicles), 0, nothing, nothing, np.zeros(0))
         required = np.flatnonzero(net.required)
-        self._shortfalls = len(required)
-        self._add_columns(np.full(len(required), -shortfall_cost), np.eye(net.n + 1)[required])
+        self.add_floors(required, np.full(len(required), -shortfall_cost))
+
+    def add_floors(self, requests: np.ndarray, prices: np.ndarray) -> None:
+        """Keep these prices at least so high, by columns that serve a request for that much and take no vehicle."""
+        self._columns += [(b"", ())] * len(requests)
+        self._add_columns(prices, np.eye(self._net.n + 1)[requests])
 
     def _add_columns(self, profits: np.ndarray, columns: np.ndarray) -> None:
         count, (column, row) = len(profits), np.nonzero(columns)
@@ -90,15 +94,16 @@ class Master:
 
     def used_routes(self) -> list[Route]:
         """The routes of the last solution, with any second visits left out."""
-        use = np.array(self._highs.getSolution().col_value)[self._shortfalls :]
-        return [tuple(dict.fromkeys(self._columns[index][1])) for index in np.flatnonzero(use > 1e-7)]
+        use = np.array(self._highs.getSolution().col_value)
+        routes = (self._columns[index][1] for index in np.flatnonzero(use > 1e-7))
+        return [tuple(dict.fromkeys(route)) for route in routes if route]
 
     def trim(self, keep: int) -> None:
         """Once there are twice `keep` routes, drop the least promising: they slow every pivot."""
         if len(self._columns) <= 2 * keep:
             return
-        reduced_costs = np.array(self._highs.getSolution().col_dual)[self._shortfalls :]
+        reduced_costs = np.array(self._highs.getSolution().col_dual) * [bool(key) for key, _ in self._columns]
         dropped = np.flatnonzero(reduced_costs > max(np.partition(reduced_costs, keep)[keep], 1e-6))
-        self._highs.deleteCols(len(dropped), (dropped + self._shortfalls).astype(np.int32))
+        self._highs.deleteCols(len(dropped), dropped.astype(np.int32))
         for index in dropped[::-1].tolist():
             self._best_by_set.pop(self._columns.pop(index)[0], None)

@@ -7,9 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from profitroute.bounds.load_graph import LoadGraph, frozen_graph
-from profitroute.kernels.compiled import frozen, kernel
+from profitroute.bounds.graph_builder import Spread, build_graph
+from profitroute.bounds.graph_kernels import Rules
+from profitroute.bounds.load_graph import LoadGraph
+from profitroute.kernels.compiled import frozen
 from profitroute.kernels.network import Network, leg_times
+
+_USUAL_PAIR = 1000  # the median awkwardness, as a whole number
+_TRIALS = 14
 
 
 def _chain_cost(net: Network, legs: np.ndarray, stops: list[np.ndarray]) -> np.ndarray:
@@ -33,31 +38,29 @@ def _awkwardness(net: Network) -> np.ndarray:
     return np.maximum(np.minimum(together, together.T) - np.maximum(alone, alone.T), 0.0)
 
 
-@kernel
-def _score_hubs(graph: LoadGraph, awkwardness: np.ndarray, scores: np.ndarray) -> None:
-    """The sum over a load set's pairs, so no set scores below a subset of its own."""
-    n = len(awkwardness)
-    for size in range(1, len(graph.layers) - 1):
-        for hub in range(graph.layers[size], graph.layers[size + 1]):
-            first = graph.first_edge[hub]
-            scores[hub] = scores[graph.head[first]]
-            for edge in range(first + 1, first + size):
-                scores[hub] += awkwardness[graph.node[first] - 1 - n, graph.node[edge] - 1 - n]
+def sketch_rules(net: Network, exact: Rules) -> Rules:
+    """A set's score is the sum over its pairs, so no set scores below a subset of its own."""
+    awkwardness = _awkwardness(net)
+    usual = float(np.median(awkwardness)) or float(awkwardness.max()) or 1.0
+    # Each pair counts for a little, or the sets of requests that suit each other perfectly would be unlimited.
+    scores = np.minimum(awkwardness / usual, 1e6) * _USUAL_PAIR + _USUAL_PAIR / 50
+    return exact._replace(awkwardness=frozen(scores, np.int64), most_awkward=_USUAL_PAIR // 2)
 
 
-def sketch_graph(net: Network, graph: LoadGraph, sets: int) -> LoadGraph:
-    """The least awkward sets of an exact graph."""
-    scores = np.zeros(len(graph.first_edge) - 1)
-    _score_hubs(graph, frozen(_awkwardness(net)), scores)
-    kept = np.zeros(len(scores), dtype=np.bool_)
-    kept[np.argsort(scores, kind="stable")[:sets]] = True
-    hubs_before = np.append(0, np.cumsum(kept))
-    edges = np.flatnonzero(np.repeat(kept, np.diff(graph.first_edge)) & kept[graph.head])
-    back = graph.back[edges]
-    return frozen_graph(
-        np.append(np.searchsorted(edges, graph.first_edge[:-1][kept]), len(edges)),
-        graph.node[edges],
-        hubs_before[graph.head[edges]],
-        np.where(back < 0, -1, np.searchsorted(edges, back)),
-        np.unique(hubs_before[graph.layers]),
-    )
+def sketch_graph(rules: Rules, table_bytes: float, spread: Spread) -> tuple[Rules, LoadGraph | None]:
+    """The least awkward sets, for a table of about this size. The search for their limit starts at that of `rules`."""
+    best, fitting, too_high = None, rules._replace(most_awkward=0), np.inf
+    for _ in range(_TRIALS):
+        graph = build_graph(rules, 1.5 * table_bytes, spread)
+        if graph:
+            best, fitting = graph, rules
+            if graph.table_bytes > table_bytes / 1.8:
+                break
+            wanted = rules.most_awkward * min(2.0, (table_bytes / graph.table_bytes) ** 0.3)
+        else:
+            wanted = too_high = rules.most_awkward
+        limit = int(min(wanted, (fitting.most_awkward + too_high) / 2))
+        if limit == fitting.most_awkward:
+            break
+        rules = rules._replace(most_awkward=limit)
+    return fitting, best

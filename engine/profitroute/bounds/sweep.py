@@ -1,11 +1,10 @@
-"""The completion table's kernels.
+"""The kernels that fill the completion table.
 
 A row belongs to an edge of the load graph. Between grid times it is read by linear interpolation, and so read it is
 never below what a vehicle can earn from arriving at the edge's stop at that mean time. That holds by induction over a
 route's remaining stops once no hub is dirty, because each row then covers every successor at every real time.
 
-A block stores 16 lanes for each row: its 15 grid times, and before them a provisional value for the time just earlier.
-The earlier block never goes below that value, so margins worked out from it stay large enough.
+A block holds both its ends, and its last lane is never below the value with which the row goes on.
 """
 
 from typing import NamedTuple
@@ -18,42 +17,51 @@ from profitroute.kernels.compiled import inlined, kernel
 from profitroute.kernels.lanes import (
     WIDTH,
     Lanes,
+    ahead_1,
+    ahead_2,
+    ahead_4,
+    ahead_8,
     ceiling,
+    joined_to,
     larger,
     last_above,
-    last_lane,
+    last_everywhere,
     load,
     prefetch,
+    ramp,
     smaller,
     splat,
     store,
-    where_above,
+    with_last_of,
 )
 
 FLOOR, CEILING = -32767, 32767
-NEVER = 100  # steps: too many to see any change in the block
 # A float32 below 2^18 is off by at most 1/128 after each of the dozen operations that make a cell.
 FLOAT32_MARGIN = 0.125
-_WORTH_LOWERING = 4.0
-_LOOK_AHEAD = 6  # hubs
+ARC = np.dtype([("steps", "i4"), ("fraction", "f4"), ("bulge", "f4"), ("cost", "f4")])  # bulge: f·(1 − f)
+DELIVERIES, PICKUPS = 0, 1  # the way home counts as a pickup
+_LOOK_AHEAD = 3  # hubs
+_FALL = 6.0  # how steeply a pickup's row goes on past its deadline, in stops that are late: any slope is true there
 
 
 class Recurrence(NamedTuple):
-    """What a cell is computed from. Money is in table units."""
+    """What a cell is computed from. Money is in table units, and time in steps."""
 
-    arcs: np.ndarray  # [from, to]: whole steps taken, the fraction f left over, f·(1 − f), cost
-    steps: np.ndarray  # [from, to]: the whole steps again, as small integers; NEVER for an impossible arc
-    arriving_at: np.ndarray  # by edge: the stop of its way back, the row that leads into its hub
-    fewest_steps: np.ndarray  # by edge: of the arcs that read that row
+    arcs: np.ndarray  # ARC [from, to]
     gain: np.ndarray  # [block, node, lane]: reward less penalty on arrival
+    debts: np.ndarray  # [node, request]: for forgetting the request, at time 0
+    late_rate: float
+    idle_cost: float  # a whole number
+    first_slope: float  # of a row before it is first computed
+    arriving_at: np.ndarray  # by an edge's node: the node of its back edge
+    blocks: int
     reach: int  # how many later blocks the longest arc can land in
 
 
-class Changes(NamedTuple):
-    """What must be computed again. A row's lane i reads lanes i + steps − 1 onward of each successor."""
-
-    dirty: np.ndarray  # by hub
-    felt_within: np.ndarray  # by edge: arcs of fewer steps than this see a change that its hub has yet to read
+class Scratch(NamedTuple):
+    window: np.ndarray  # the rows of one hub's edges, as consecutive floats
+    stops: np.ndarray  # their nodes
+    due: np.ndarray  # the hubs to compute
 
 
 @inlined
@@ -62,49 +70,81 @@ def window_span(reach: int) -> int:
 
 
 @inlined
-def _gather(cells: np.ndarray, row: int, block: int, reach: int, window: np.ndarray, start: int) -> None:
-    """Unpack a row from this block onward as consecutive floats, the provisional lane at `start`."""
-    for ahead in range(reach, -1, -1):
-        slab = min(block + ahead, len(cells) - 1)
-        store(window, start + BLOCK * ahead, load(cells, (slab * cells.shape[1] + row) * WIDTH))
-    # Carried on in a straight line, the lane before the first adds no margin.
-    window[start - 1] = 2 * cells[block, row, 0] - cells[block, row, 1]
+def _gather(
+    graph: LoadGraph, recurrence: Recurrence, cells: np.ndarray, edge: int, block: int, window: np.ndarray, start: int
+) -> bool:
+    """Unpack an edge's row from this block onward. False if it picks up an overdue request, which never pays."""
+    link = graph.edges[edge]
+    node, first, debt, rate = np.uint64(link.node), link.first, 0.0, 0.0
+    lanes = splat(0.0)
+    for ahead in range(recurrence.reach + 1):
+        slab = max(min(block + ahead, recurrence.blocks), first)
+        while slab >= link.end and link.fallback >= 0:
+            debt, rate = debt + recurrence.debts[node, np.uint64(link.urgent)], rate + recurrence.late_rate
+            link = graph.edges[np.uint64(link.fallback)]
+        before = lanes
+        if slab >= link.end:
+            if ahead == 0:
+                return False
+            lanes = last_everywhere(before) - ramp() * splat(_FALL * recurrence.late_rate)
+        elif slab > block + ahead:  # no route is here yet
+            lanes = splat(cells[np.uint64((link.row + slab) * WIDTH)] - debt - rate * BLOCK * slab)
+        else:
+            owed = splat(debt + rate * BLOCK * (block + ahead)) + ramp() * splat(rate)
+            lanes = load(cells, (link.row + slab) * WIDTH) - owed
+        if ahead == 0:
+            store(window, start - 1, lanes + lanes - ahead_1(lanes))  # a straight line into the block adds no margin
+            store(window, start, lanes)
+        else:
+            store(window, start + BLOCK * ahead, larger(lanes, joined_to(lanes, before)))
+    return True
 
 
 @inlined
-def _best_onward(
-    graph: LoadGraph, arcs: np.ndarray, window: np.ndarray, here: np.uint64, hub: int, reach: int
-) -> Lanes:
+def _best_onward(recurrence: Recurrence, scratch: Scratch, here: np.uint64, count: int) -> Lanes:
     """For 16 arrival times at a stop, the most that going on to any of the hub's stops can earn."""
-    first, best = graph.first_edge[hub], splat(-1e30)
-    for onward in range(first, graph.first_edge[hub + 1]):
-        there = np.uint64(graph.node[np.uint64(onward)])
-        at = (onward - first) * window_span(reach) + min(int(arcs[here, there, 0]), BLOCK * reach - 2)
+    best, window, span, arcs = splat(-1e30), scratch.window, window_span(recurrence.reach), recurrence.arcs[here]
+    for index in range(count):
+        arc = arcs[np.uint64(scratch.stops[np.uint64(index)])]
+        at = index * span + arc.steps
         before, left, right, after = load(window, at), load(window, at + 1), load(window, at + 2), load(window, at + 3)
         # The successor, shifted off the grid, has one kink inside each cell. A concave kink of size κ stands
         # f·(1 − f)·κ above the cell's chord, so both ends of that cell are raised by as much.
         slope = right - left
         kink = larger(larger(left - before - slope, slope - (after - right)), splat(0.0))
-        value = left + splat(arcs[here, there, 1]) * slope + splat(arcs[here, there, 2]) * kink
-        best = larger(best, value - splat(arcs[here, there, 3]))
+        best = larger(best, left + splat(arc.fraction) * slope + splat(arc.bulge) * kink - splat(arc.cost))
     return best
 
 
 @inlined
-def _fetch_ahead(
-    graph: LoadGraph, cells: np.ndarray, changes: Changes, block: int, reach: int, first_hub: int, end_hub: int
-) -> int:
-    """A hub's output rows lie all over the block, and waiting for each would take longer than computing it."""
-    rows = cells.shape[1]
-    for hub in range(first_hub, end_hub):
-        if changes.dirty[hub]:
-            for edge in range(graph.first_edge[hub], graph.first_edge[hub + 1]):
-                prefetch(cells, (block * rows + graph.back[edge]) * WIDTH)
-                prefetch(changes.felt_within, graph.back[edge])
-            for slab in range(block, min(block + reach + 1, len(cells))):
-                for edge in range(graph.first_edge[hub], graph.first_edge[hub + 1], 2):
-                    prefetch(cells, (slab * rows + edge) * WIDTH)
-    return end_hub
+def _with_idling(lanes: Lanes, idle_cost: float) -> Lanes:
+    """Each time is worth at least any later one, less the cost of idling until then."""
+    lanes = larger(lanes, ahead_1(lanes) - splat(idle_cost))
+    lanes = larger(lanes, ahead_2(lanes) - splat(2 * idle_cost))
+    lanes = larger(lanes, ahead_4(lanes) - splat(4 * idle_cost))
+    return larger(lanes, ahead_8(lanes) - splat(8 * idle_cost))
+
+
+@inlined
+def _rounded_up(lanes: Lanes) -> Lanes:
+    return smaller(larger(ceiling(lanes + splat(FLOAT32_MARGIN)), splat(FLOOR)), splat(CEILING))
+
+
+@inlined
+def _edges_of_kind(graph: LoadGraph, hub: int, kind: int) -> tuple[int, int]:
+    first, size = graph.hubs[hub].first_edge, graph.hubs[hub].size
+    return (first, first + size) if kind == DELIVERIES else (first + size, graph.hubs[hub + 1].first_edge)
+
+
+@inlined
+def _fetch(graph: LoadGraph, cells: np.ndarray, hub: int, block: int, kind: int) -> int:
+    """A hub's output rows lie all over the table, and waiting for each would take longer than computing it."""
+    for edge in range(graph.hubs[hub].first_edge, graph.hubs[hub + 1].first_edge):
+        prefetch(cells, (graph.edges[np.uint64(edge)].back_row + block) * WIDTH)
+    for edge in range(*_edges_of_kind(graph, hub, kind)):
+        prefetch(cells, (graph.edges[np.uint64(edge)].row + block) * WIDTH)
+        prefetch(cells, (graph.edges[np.uint64(edge)].row + block + 2) * WIDTH)
+    return hub
 
 
 @kernel
@@ -112,108 +152,104 @@ def sweep_hubs(
     graph: LoadGraph,
     recurrence: Recurrence,
     cells: np.ndarray,
-    changes: Changes,
-    window: np.ndarray,
-    stale: np.ndarray,
+    dirty: np.ndarray,
+    scratch: Scratch,
     block: int,
+    kind: int,
     first_hub: int,
     end_hub: int,
-    may_lower: bool,
-) -> tuple[int, int]:
-    """Recompute the rows that lead into the dirty hubs of a range. Returns the arcs relaxed and the rows touched."""
-    rows = cells.shape[1]
-    reach = min(recurrence.reach, len(cells) - block + 1)  # beyond that every row is constant
-    worth_lowering = last_lane(1e9, _WORTH_LOWERING if may_lower else 1e9)  # the last lane began at its promised least
-    relaxed = touched = fetched = 0
+) -> tuple[int, int, bool]:
+    """Raise the rows that lead into a range of hubs, where a successor of this kind has changed.
+
+    Returns the arcs relaxed, the rows computed, and whether a value has reached the ceiling.
+    """
+    hubs, due, waiting = graph.hubs, scratch.due, 0
     for hub in range(first_hub, end_hub):
-        if not changes.dirty[hub]:
-            continue
-        changes.dirty[hub] = False
-        fetched = _fetch_ahead(graph, cells, changes, block, reach, max(fetched, hub), min(hub + _LOOK_AHEAD, end_hub))
-        first, end = graph.first_edge[hub], graph.first_edge[hub + 1]
-        for edge in range(first, end):
-            _gather(cells, edge, block, reach, window, (edge - first) * window_span(reach) + 1)
-        count = _stale_rows(graph, recurrence, changes, hub, stale)
-        relaxed += count * (end - first)
-        touched += (reach + 1) * (end - first) + 2 * count
-        for index in range(count):
-            picked = np.uint64(stale[index])
-            row = np.uint64(graph.back[picked])
-            here = np.uint64(recurrence.arriving_at[picked])
-            best = _best_onward(graph, recurrence.arcs, window, here, hub, reach)
-            gain = load(recurrence.gain, (block * len(recurrence.arcs) + recurrence.arriving_at[picked]) * WIDTH)
-            new = smaller(larger(ceiling(best + gain + splat(FLOAT32_MARGIN)), splat(FLOOR)), splat(CEILING))
-            address = (block * rows + graph.back[picked]) * WIDTH
-            old = load(cells, address)
-            # Lowering is optional, so it is done only by enough to be worth another pass.
-            new = where_above(old, new + worth_lowering, new, larger(new, old))
-            changed = max(last_above(new, old), last_above(old, new))
+        if dirty[kind, hub]:
+            due[waiting], dirty[kind, hub] = hub, False
+            waiting += hubs[hub].first <= block < hubs[hub].end
+    relaxed, computed, highest, span = 0, 0, splat(0.0), window_span(recurrence.reach)
+    for place in range(waiting):
+        if place + 2 * _LOOK_AHEAD < waiting:
+            ahead = hubs[due[place + 2 * _LOOK_AHEAD]].first_edge
+            for edge in range(ahead, ahead + 8, 2):
+                prefetch(graph.edges, edge)
+        _fetch(graph, cells, due[min(place + _LOOK_AHEAD, waiting - 1)], block, kind)
+        hub, count = due[place], 0
+        for edge in range(*_edges_of_kind(graph, hub, kind)):
+            scratch.stops[count] = graph.edges[np.uint64(edge)].node
+            count += _gather(graph, recurrence, cells, edge, block, scratch.window, count * span + 1)
+        first, end = hubs[hub].first_edge, hubs[hub + 1].first_edge
+        for edge in range(first, end if count else first):
+            link = graph.edges[np.uint64(edge)]
+            if link.back_first > block:
+                continue
+            here = recurrence.arriving_at[np.uint64(link.node)]
+            gain = load(recurrence.gain, (block * len(recurrence.arcs) + here) * WIDTH)
+            new = _rounded_up(_best_onward(recurrence, scratch, np.uint64(here), count) + gain)
+            old = load(cells, (link.back_row + block) * WIDTH)
+            relaxed, computed, changed = relaxed + count, computed + 1, last_above(new, old)
             if changed >= 0:
-                store(cells, address, new)
-                if recurrence.fewest_steps[picked] < changed + 2:
-                    changes.felt_within[row] = max(changes.felt_within[row], changed + 2)
-                    changes.dirty[graph.head[picked]] = True
-    return relaxed, touched
-
-
-@inlined
-def _stale_rows(graph: LoadGraph, recurrence: Recurrence, changes: Changes, hub: int, stale: np.ndarray) -> int:
-    """List the hub's edges whose way back, the row that leads into the hub, has read something that has changed."""
-    first, end = graph.first_edge[hub], graph.first_edge[hub + 1]
-    felt, count = stale[end - first :], 0
-    changed = 0
-    for edge in range(first, end):
-        felt[2 * changed], felt[2 * changed + 1] = graph.node[edge], changes.felt_within[edge]
-        changed += changes.felt_within[edge] > 0
-        changes.felt_within[edge] = 0
-    for edge in range(first, end):
-        if graph.back[edge] >= 0:
-            here, affected = np.uint64(recurrence.arriving_at[edge]), False
-            for index in range(changed):
-                if recurrence.steps[here, np.uint64(felt[2 * index])] < felt[2 * index + 1]:
-                    affected = True
-                    break
-            stale[count] = edge
-            count += affected
-    return count
+                new = _with_idling(larger(new, old), recurrence.idle_cost)
+                store(cells, (link.back_row + block) * WIDTH, new)
+                highest = larger(highest, new)
+                # A row's lane i reads each successor from lane i + steps − 1 onward.
+                if link.back_steps <= changed + 1:
+                    back_is_delivery = graph.tracks_loads and edge >= first + hubs[hub].size
+                    dirty[DELIVERIES if back_is_delivery else PICKUPS, np.uint64(link.head)] = True
+    return relaxed, computed, last_above(highest, splat(CEILING - 1)) >= 0
 
 
 @kernel
-def describe_rows(
-    graph: LoadGraph, steps: np.ndarray, arriving_at: np.ndarray, fewest_steps: np.ndarray, first_hub: int, end_hub: int
-) -> None:
-    """Fill in the two arrays of a Recurrence that the sweeps would otherwise fetch from all over the graph."""
-    for hub in range(first_hub, end_hub):
-        first, end = graph.first_edge[hub], graph.first_edge[hub + 1]
-        for edge in range(first, end):
-            arriving_at[edge] = graph.node[graph.back[edge]] if graph.back[edge] >= 0 else 0
-        for onward in range(first, end):
-            fewest = NEVER
-            for edge in range(first, end):
-                if graph.back[edge] >= 0:
-                    fewest = min(fewest, steps[np.uint64(arriving_at[edge]), np.uint64(graph.node[onward])])
-            if graph.back[onward] >= 0:
-                fewest_steps[graph.back[onward]] = fewest
-
-
-@kernel
-def start_block(cells: np.ndarray, block: int, first_row: int, end_row: int) -> None:
-    """Guess that each row stays at the value where the later block left off."""
-    for row in range(first_row, end_row):
-        store(cells, (block * cells.shape[1] + row) * WIDTH, splat(cells[block + 1, row, 0]))
+def start_block(
+    graph: LoadGraph, recurrence: Recurrence, cells: np.ndarray, block: int, first_hub: int, end_hub: int
+) -> bool:
+    """Guess that each row stays at the value with which it goes on. Returns whether one has reached the ceiling."""
+    highest = splat(0.0)
+    for edge in range(graph.hubs[first_hub].first_edge, graph.hubs[end_hub].first_edge):
+        own = link = graph.edges[edge]
+        if not own.first <= block < own.end:
+            continue
+        debt = 0.0
+        while block + 1 >= link.end and link.fallback >= 0:
+            debt += recurrence.debts[own.node, link.urgent] + recurrence.late_rate * BLOCK * (block + 1)
+            link = graph.edges[link.fallback]
+        lanes = splat(FLOOR)
+        if block + 1 < link.end:
+            lanes = _rounded_up(splat(cells[(link.row + block + 1) * WIDTH] - debt - (debt == 0) * FLOAT32_MARGIN))
+        lanes = _rounded_up(lanes - (splat(BLOCK) - ramp()) * splat(recurrence.first_slope) - splat(FLOAT32_MARGIN))
+        if own.node == 0:  # nothing follows the way home, so this is final
+            home = _rounded_up(load(recurrence.gain, block * len(recurrence.arcs) * WIDTH))
+            lanes = _with_idling(larger(home, with_last_of(home, lanes)), recurrence.idle_cost)
+        store(cells, (own.row + block) * WIDTH, lanes)
+        highest = larger(highest, lanes)
+    return last_above(highest, splat(CEILING - 1)) >= 0
 
 
 @kernel
 def fill_tail(
-    graph: LoadGraph, on_arrival: np.ndarray, owed: np.ndarray, cells: np.ndarray, first_hub: int, end_hub: int
-) -> None:
-    """The last block: for each row, a constant that holds from the grid's end for ever."""
+    graph: LoadGraph,
+    recurrence: Recurrence,
+    on_arrival: np.ndarray,
+    owed: np.ndarray,
+    cells: np.ndarray,
+    first_hub: int,
+    end_hub: int,
+) -> bool:
+    """For each row that lives that long, a constant that holds from the grid's end for ever."""
+    overflow = False
     for hub in range(first_hub, end_hub):
+        first, end, tail = graph.hubs[hub].first_edge, graph.hubs[hub + 1].first_edge, recurrence.blocks
+        if graph.hubs[hub].end <= tail:
+            continue
         debt = 0.0
-        for edge in range(graph.first_edge[hub], graph.first_edge[hub + 1]):
-            debt += owed[graph.node[edge]]
-        for edge in range(graph.first_edge[hub], graph.first_edge[hub + 1]):
-            row = graph.back[edge]
-            if row >= 0:
-                value = min(max(np.ceil(on_arrival[graph.node[row]] - debt), FLOOR), CEILING)
-                store(cells, ((len(cells) - 1) * cells.shape[1] + row) * WIDTH, splat(value))
+        for edge in range(first, end):
+            debt += owed[graph.edges[edge].node]
+        for edge in range(first, end):
+            link = graph.edges[edge]
+            if link.node == 0 or link.back_first <= tail:
+                value = on_arrival[recurrence.arriving_at[link.node]] - (debt if link.node else 0.0)
+                row = link.back_row if link.node else link.row
+                store(cells, (row + tail) * WIDTH, splat(min(max(np.ceil(value), FLOOR), CEILING)))
+                overflow |= value > CEILING - 1
+    return overflow

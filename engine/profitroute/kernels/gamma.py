@@ -29,8 +29,8 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 
 @routine
-def _excess_near_mean(a: float, x: float) -> float:
-    """(a − x)·Q(a, x) + x^a e^−x / Γ(a), the closed form with Q(a + 1, x) written out."""
+def _excess_near_mean(a: float, x: float) -> tuple[float, float]:
+    """(a − x)·Q(a, x) + x^a e^−x / Γ(a), the closed form with Q(a + 1, x) written out; and Q(a, x)."""
     if a < _EXPANSION_FROM_SHAPE:
         density = math.exp(a * math.log(x) - x - math.lgamma(a + 1.0))
         term, series, divisor = 1.0, 1.0, a
@@ -38,12 +38,12 @@ def _excess_near_mean(a: float, x: float) -> float:
             divisor += 1.0
             term *= x / divisor
             series += term
-        return max(0.0, (a - x) * (1.0 - density * series) + a * density)
+        return max(0.0, (a - x) * (1.0 - density * series) + a * density), 1.0 - density * series
     inverse = 1.0 / a
     offset = (x - a) * inverse
     half_square = max(0.0, offset - math.log1p(offset))
     if a * half_square > 36.0:
-        return max(0.0, a - x)
+        return max(0.0, a - x), 1.0 * (a > x)
     eta = math.copysign(math.sqrt(2.0 * half_square), offset)
     root = math.sqrt(a)
     bell = math.exp(-a * half_square) / (math.sqrt(2.0 * math.pi) * root)
@@ -51,14 +51,15 @@ def _excess_near_mean(a: float, x: float) -> float:
         _polynomial(_C1, eta) + inverse * (_polynomial(_C2, eta) + inverse * _polynomial(_C3, eta))
     )
     upper_tail = 0.5 * math.erfc(eta * root * math.sqrt(0.5)) + bell * correction
-    return max(0.0, (a - x) * upper_tail + a * bell / _polynomial(_STIRLING, inverse))
+    return max(0.0, (a - x) * upper_tail + a * bell / _polynomial(_STIRLING, inverse)), upper_tail
 
 
 @inlined
-def excess(shape: float, scale: float, limit: float) -> float:
-    """E[(Y − limit)+] for Y ~ Gamma(shape, scale)."""
+def excess(shape: float, scale: float, limit: float) -> tuple[float, float]:
+    """E[(Y − limit)+] and P(Y > limit) for Y ~ Gamma(shape, scale)."""
     mean = shape * scale
     # The third test is Chernoff's: the far tail weighs under e^−30.
     if shape <= 0.0 or limit <= 0.0 or (limit - mean) ** 2 >= 60.0 * scale * max(mean, limit):
-        return max(0.0, mean - limit)
-    return scale * _excess_near_mean(shape, limit / scale)
+        return max(0.0, mean - limit), 1.0 * (mean > limit)
+    expected, chance = _excess_near_mean(shape, limit / scale)
+    return scale * expected, chance

@@ -5,7 +5,7 @@ the processor has: one AVX-512 register, two AVX2 or four NEON. Offsets count el
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from llvmlite import ir
@@ -73,7 +73,8 @@ def prefetch(_: Any, array: Any, offset: Any) -> Any:
         word, pointer = ir.IntType(32), ir.IntType(8).as_pointer()
         declaration = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
         function = cgutils.get_or_insert_function(builder.module, declaration, "llvm.prefetch.p0")
-        address = builder.bitcast(_address(context, builder, array, *arguments), pointer)
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
         builder.call(function, [address, word(0), word(3), word(1)])
         return context.get_dummy_value()
 
@@ -91,17 +92,37 @@ def splat(_: Any, number: Any) -> Any:
     return _lanes(types.float32), generate
 
 
+def _shuffle(*indices: int) -> Any:
+    """A function of two vectors that picks these lanes; those of the second count from WIDTH."""
+
+    def shuffle(_: Any, first: Any, second: Any) -> Any:
+        return _lanes(_lanes, _lanes), lambda c, builder, s, pair: builder.shuffle_vector(*pair, _INDICES([*indices]))
+
+    return intrinsic(shuffle)
+
+
+def _rearrange(indices: Iterable[int]) -> Any:
+    """A function of one vector that picks these lanes."""
+    order = _INDICES([*indices])
+
+    def rearrange(_: Any, lanes: Any) -> Any:
+        return _lanes(_lanes), lambda c, builder, s, one: builder.shuffle_vector(one[0], one[0], order)
+
+    return intrinsic(rearrange)
+
+
+with_last_of = _shuffle(*range(WIDTH - 1), 2 * WIDTH - 1)  # the first vector, ending as the second does
+joined_to = _shuffle(2 * WIDTH - 1, *range(1, WIDTH))  # the first vector, beginning as the second ends
+last_everywhere = _rearrange([WIDTH - 1] * WIDTH)
+ahead_1, ahead_2, ahead_4, ahead_8 = (
+    _rearrange(min(lane + count, WIDTH - 1) for lane in range(WIDTH)) for count in (1, 2, 4, 8)
+)
+
+
 @intrinsic
-def last_lane(_: Any, last: Any, others: Any) -> Any:
-    """One number in the last lane, and another in the rest."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pair = _FLOATS(ir.Undefined)
-        for lane, number in enumerate(arguments):
-            pair = builder.insert_element(pair, number, ir.IntType(32)(lane))
-        return builder.shuffle_vector(pair, pair, _INDICES([1] * (WIDTH - 1) + [0]))
-
-    return _lanes(types.float32, types.float32), generate
+def ramp(_: Any) -> Any:
+    """0, 1, 2, ..."""
+    return _lanes(), lambda *_: _FLOATS([float(lane) for lane in range(WIDTH)])
 
 
 @intrinsic

@@ -71,6 +71,15 @@ def shortest_paths(lengths: np.ndarray) -> np.ndarray:
     return reach
 
 
+def quickest_legs(legs: np.ndarray) -> np.ndarray:
+    """[from, to]: the least time by way of any stops."""
+    quickest = legs.copy()
+    np.fill_diagonal(quickest, 0)
+    for stop in range(1, len(legs)):
+        np.minimum(quickest, quickest[:, [stop]] + quickest[stop], out=quickest)
+    return quickest
+
+
 def longest_duration(net: Network) -> float:
     """No feasible route lasts longer: it enters each node once at most, at worst by its longest leg."""
     return float(min(net.vehicle.max_duration, leg_times(net).max(axis=0).sum() * (1 + 1e-12)))

@@ -19,7 +19,7 @@ def route_cost(net: Network, stops: np.ndarray, length: int) -> float:
         load += net.load[node]
         if not (can_carry(net.vehicle, load) and is_in_time(net.vehicle, mean_arrival(net, clock, here, node))):
             return np.inf
-        clock, penalty = advance(net, clock, here, node)
+        clock, penalty, _ = advance(net, clock, here, node)
         cost += net.cost[here, node] + penalty
         here = node
     return cost

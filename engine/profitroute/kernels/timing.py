@@ -48,19 +48,26 @@ def mean_arrival(net: Network, clock: Clock, here: int, node: int) -> float:
 
 
 @inlined
-def advance(net: Network, clock: Clock, here: int, node: int) -> tuple[Clock, float]:
-    """Drive to `node` and serve it. Returns the clock on leaving, and the expected penalty there."""
+def advance(net: Network, clock: Clock, here: int, node: int) -> tuple[Clock, float, float]:
+    """Drive to `node` and serve it. Returns the clock on leaving, the expected penalty there, and its relief.
+
+    A delay lowers the penalty by at most the relief times its mean: the penalty is convex, so Jensen applies, and it
+    lies above its tangent.
+    """
     shape = clock.shape + net.shape[np.uint64(here), np.uint64(node)]
-    return Clock(shape, clock.shift + net.service[node]), _penalty(net, node, shape, clock.shift)
+    penalty, relief = _penalty(net, node, shape, clock.shift)
+    return Clock(shape, clock.shift + net.service[node]), penalty, relief
 
 
 @inlined
-def _penalty(net: Network, node: int, shape: float, shift: float) -> float:
-    opens = net.opens[node] - shift
-    penalty = net.late_rate * excess(shape, net.scale, net.closes[node] - shift)
+def _penalty(net: Network, node: int, shape: float, shift: float) -> tuple[float, float]:
+    tardiness, late_chance = excess(shape, net.scale, net.closes[node] - shift)
+    penalty, relief, opens = net.late_rate * tardiness, -net.late_rate * late_chance, net.opens[node] - shift
     if opens > 0.0:
-        penalty += net.early_rate * (excess(shape, net.scale, opens) - (shape * net.scale - opens))
-    return penalty
+        beyond, chance = excess(shape, net.scale, opens)
+        penalty += net.early_rate * (beyond - (shape * net.scale - opens))
+        relief += net.early_rate * (1.0 - chance)
+    return penalty, relief
 
 
 # Dominance between two orders of the same stops. Both have the same service behind them, so they differ by a Gamma
@@ -75,20 +82,22 @@ def lead_over(net: Network, rival: Clock, clock: Clock) -> float:
 
 
 @inlined
-def may_follow(net: Network, lead: float) -> bool:
-    """Whether the rival can drive whatever the other can from here."""
-    return lead >= 0 or net.vehicle.max_duration == np.inf
+def cost_of_lagging(net: Network, lag: float, stops_to_come: int) -> float:
+    """The most that leaving later can cost. With `max_duration` the same stops may not be feasible at all."""
+    return lag * net.late_rate * stops_to_come if net.vehicle.max_duration == np.inf else np.inf
 
 
 @inlined
-def most_extra_penalty(net: Network, rival: Clock, lead: float, node: int) -> float:
-    """The most that a later stop can cost the rival more than it costs the other."""
-    if lead < 0:
-        return -lead * net.late_rate
-    # Nothing once the chance of being early is under e^−30 (the Gamma's left tail is sub-Gaussian).
-    opens, mean = net.opens[node] - rival.shift, rival.shape * net.scale
-    may_be_early = opens > 0.0 and (opens >= mean or (mean - opens) ** 2 < 60.0 * net.scale * mean)
-    return lead * net.early_rate if may_be_early else 0.0
+def cost_of_leading(net: Network, lead: float) -> float:
+    """The most that leaving sooner can cost at each stop that `may_be_early`."""
+    return lead * net.early_rate
+
+
+@inlined
+def may_be_early(net: Network, clock: Clock, node: int) -> bool:
+    """False once the chance of being before the window is under e^−30 (the Gamma's left tail is sub-Gaussian)."""
+    opens, mean = net.opens[node] - clock.shift, clock.shape * net.scale
+    return opens > 0.0 and (opens >= mean or (mean - opens) ** 2 < 60.0 * net.scale * mean)
 
 
 # What the heuristic ranks by: travel that takes exactly its mean. By Jensen it never costs more than the real thing.
@@ -134,4 +143,4 @@ def fill_penalties(net: Network, shapes: np.ndarray, means: np.ndarray, penaltie
     """penalties[node, i]: for an arrival with the i-th Gamma shape and mean time."""
     for node in range(2 * net.n + 1):
         for i in range(len(means)):
-            penalties[node, i] = _penalty(net, node, shapes[i], means[i] - shapes[i] * net.scale)
+            penalties[node, i] = _penalty(net, node, shapes[i], means[i] - shapes[i] * net.scale)[0]

@@ -72,23 +72,23 @@ def _compile_in_children(run: Run, shares: list[list[str]]) -> None:
 
 
 def _warm_up_root() -> None:
+    from profitroute.bounds.graph_builder import build_graph, graph_rules, in_turn
+    from profitroute.bounds.graph_size import graph_size
     from profitroute.bounds.grid import Grid
-    from profitroute.bounds.load_graph import count_loads, exact_graph
-    from profitroute.bounds.sketch import sketch_graph
-    from profitroute.bounds.table import TableBuilder
+    from profitroute.bounds.relaxation import without_idling
+    from profitroute.bounds.table_builder import TableBuilder
     from profitroute.heuristic.chain import Chain, build_geography
     from profitroute.kernels.routes import scored_plan
     from profitroute.search.warm_up import toy_network
 
-    net = toy_network()
+    net, grid = toy_network(), Grid(1.0, 1)
     scored_plan(net, [(1, 2)])
     Chain(net, build_geography(net), 1, np.random.SeedSequence(0)).restart(net.revenue, ())
-    count = count_loads(net, 10)
-    assert count
-    builder = TableBuilder(
-        net, sketch_graph(net, exact_graph(net, count), 2), Grid(1.0, 1), 1, lambda job, jobs: [*map(job, jobs)]
-    )
-    builder.build(np.ones(3), 1.0)
+    relaxation = without_idling(net)
+    rules = graph_rules(net, relaxation, grid, np.array([grid.forever]))
+    graph = build_graph(rules, 1e6 + graph_size(rules).table_bytes, in_turn)
+    assert graph
+    TableBuilder(net, relaxation, grid, graph, 1, in_turn).build(np.ones(3), 1.0)
 
 
 if __name__ == "__main__":

@@ -74,8 +74,10 @@ def _search(
             label = labels[index]
             if index > 0 and label.node == 0:
                 continue
-            for edge in range(graph.first_edge[label.hub], graph.first_edge[label.hub + 1]):
-                node = graph.node[edge]
+            for edge in range(graph.hubs[label.hub].first_edge, graph.hubs[label.hub + 1].first_edge):
+                node = graph.edges[edge].node
+                if graph.edges[edge].head < 0:
+                    continue
                 repeats = _repeats(net, served, index, node)
                 if repeats and (repeat_cost == np.inf or label.node == node + net.n):
                     continue
@@ -92,14 +94,14 @@ def _search(
         for child in children:
             if child.promise == -np.inf:
                 continue
-            before, label, node = labels[child.parent], labels[end], graph.node[child.edge]
+            before, label, node = labels[child.parent], labels[end], graph.edges[child.edge].node
             label.parent, label.node, label.hub, label.length = (
                 child.parent,
                 node,
-                graph.head[child.edge],
+                graph.edges[child.edge].head,
                 before.length + 1,
             )
-            clock, penalty = advance(net, clock_of(before), before.node, node)
+            clock, penalty, _ = advance(net, clock_of(before), before.node, node)
             set_clock(label, clock)
             label.value = before.value + reward[node] - net.cost[before.node, node]
             label.value -= repeat_cost if _repeats(net, served, child.parent, node) else 0.0

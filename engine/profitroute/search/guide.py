@@ -5,7 +5,7 @@ import numpy as np
 from profitroute.bounds.simple import best_margins, entry_costs
 from profitroute.kernels.compiled import frozen
 from profitroute.kernels.network import Network
-from profitroute.search.walk import Guide
+from profitroute.search.walk_state import Guide
 
 
 def node_rewards(net: Network, prices: np.ndarray) -> np.ndarray:
@@ -16,4 +16,5 @@ def node_rewards(net: Network, prices: np.ndarray) -> np.ndarray:
 def build_guide(net: Network, reward: np.ndarray) -> Guide:
     entry = entry_costs(net)
     margins = best_margins(net, reward[1 : net.n + 1] + reward[net.n + 1 :], entry)
-    return Guide(frozen(reward), frozen(entry), frozen(np.maximum(margins, 0.0)))
+    last_to_open = 1 + np.argsort(-net.opens[1:], kind="stable")
+    return Guide(frozen(reward), frozen(entry), frozen(np.maximum(margins, 0.0)), frozen(last_to_open, np.int64))

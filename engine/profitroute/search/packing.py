@@ -15,19 +15,8 @@ import numpy as np
 from profitroute.bounds.table import Table
 from profitroute.kernels.compiled import inlined, kernel, routine
 from profitroute.kernels.network import Network
-from profitroute.search.walk import (
-    AVAILABLE,
-    DEPTH,
-    EPOCH,
-    GONE,
-    NODES,
-    OPEN,
-    PLANS_A_WALK,
-    Guide,
-    Walk,
-    next_route,
-    start_walk,
-)
+from profitroute.search.walk import next_route, start_walk
+from profitroute.search.walk_state import AVAILABLE, DEPTH, EPOCH, GONE, NODES, OPEN, PLANS_A_WALK, STAMP, Guide, Walk
 
 LEVEL = np.dtype([("chosen", "i8"), ("next", "i8"), ("end", "i8"), ("lost", "f8"), ("profit", "f8")])
 _SCANS_PER_NODE = 256
@@ -214,7 +203,7 @@ def _search_last_route(
     offset = pool.top - pool.idle_loss - packer.levels[level].lost
     for request in range(net.n):
         walk.state[request] = GONE if _is_taken(packer, level, request) else AVAILABLE
-    walk.counters[EPOCH] += 1
+    walk.counters[EPOCH] = walk.counters[STAMP]
     start_walk(net, guide, table, walk, first_stops, bound - offset, ~np.uint64(0) >> np.uint64(PLANS_A_WALK - count))
     while next_route(net, guide, table, walk, cutoff - offset, nodes):
         home = walk.path[walk.counters[DEPTH]]

@@ -55,7 +55,7 @@ def _visit(net: Network, stack: _Stack, depth: int, node: int) -> None:
     stack.frames[depth + 1] = stack.frames[depth]
     before, frame = stack.frames[depth], stack.frames[depth + 1]
     frame.node, frame.next = node, 0
-    clock, penalty = advance(net, clock_of(before), before.node, node)
+    clock, penalty, _ = advance(net, clock_of(before), before.node, node)
     set_clock(frame, clock if node else departure())
     frame.profit -= net.cost[before.node, node] + penalty
     if before.node == 0:

@@ -14,7 +14,8 @@ from profitroute.model.plan import Plan
 from profitroute.search.cutoff import cutoff_above
 from profitroute.search.packing import LEVEL, Packer, Pool, pack
 from profitroute.search.tree import Slice, Subtree
-from profitroute.search.walk import NODES, OPEN, PLANS_A_WALK, Guide, new_walk, open_branches
+from profitroute.search.walk import open_branches
+from profitroute.search.walk_state import NODES, OPEN, PLANS_A_WALK, Guide, new_walk
 
 _SEEN_SLOTS = 1 << 14
 _CHUNK = 1 << 16
@@ -149,9 +150,7 @@ class _PlanExplorer:
         level, sharing = self._tree.net.vehicles - 2, self._packer.sharing
         offset = self._pool.top - self._pool.idle_loss - float(self._packer.levels["lost"][level])
         start = int(sharing[0]), int(sharing[sharing[PLANS_A_WALK] - 1]) + 1, *self._prefix(level)
-        return [
-            Subtree((*start, *stops), offset + bound) for stops, bound in open_branches(self._tree.table, self._walk)
-        ]
+        return [Subtree((*start, *stops), offset + bound) for stops, bound in open_branches(self._walk)]
 
     def _best_plan(self) -> Plan | None:
         packer, routes = self._packer, self._tree.routes

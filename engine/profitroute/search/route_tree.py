@@ -12,18 +12,8 @@ from profitroute.kernels.network import Network
 from profitroute.kernels.routes import as_routes, mask_words, select
 from profitroute.model.plan import Plan
 from profitroute.search.tree import Slice, Subtree
-from profitroute.search.walk import (
-    DEPTH,
-    EPOCH,
-    GONE,
-    NODES,
-    Guide,
-    Walk,
-    new_walk,
-    next_route,
-    open_branches,
-    start_walk,
-)
+from profitroute.search.walk import next_route, open_branches, start_walk
+from profitroute.search.walk_state import DEPTH, GONE, NODES, Guide, Walk, new_walk
 
 _MOST_FOUND = 4096
 _SEEN_SLOTS = 1 << 16
@@ -113,7 +103,6 @@ class _RouteExplorer:
     def __init__(self, tree: RouteTree) -> None:
         n = tree.net.n
         self._tree, self._walk = tree, new_walk(n, _SEEN_SLOTS)
-        self._walk.counters[EPOCH] = 1
         self._found = _FoundRoutes(
             np.zeros((_MOST_FOUND, mask_words(n)), np.uint64),
             np.zeros(_MOST_FOUND),
@@ -127,7 +116,7 @@ class _RouteExplorer:
         stops, bound = np.array(subtree.path, dtype=np.int64), float(subtree.bound)
         threshold, window = float(tree.cutoff(best)), float(tree.window)
         count = _list_routes(tree.net, tree.guide, tree.table, walk, found, stops, bound, threshold, window, int(nodes))
-        rest = [Subtree(*branch) for branch in open_branches(tree.table, walk)]
+        rest = [Subtree(*branch) for branch in open_branches(walk)]
         if count == 0:
             return Slice(rest, int(walk.counters[NODES]))
         lengths = found.lengths[:count].copy()

@@ -1,105 +1,58 @@
 """The depth-first search over one vehicle's stops, bounded by the completion table."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from profitroute.bounds.table import Table, completion
+from profitroute.bounds.table import Table, block_at, completion, living_edge, position_of, read_row
 from profitroute.kernels.compiled import inlined, routine
+from profitroute.kernels.lanes import WIDTH, prefetch
 from profitroute.kernels.network import Network
-from profitroute.kernels.timing import (
-    CLOCK_FIELDS,
-    advance,
-    clock_of,
-    lead_over,
-    may_follow,
-    mean_arrival,
-    most_extra_penalty,
-    set_clock,
-)
+from profitroute.kernels.timing import advance, clock_of, mean_arrival, set_clock
 from profitroute.kernels.vehicle import can_carry, is_in_time
-
-AVAILABLE, ON_BOARD, GONE = 0, 1, 2
-PLANS_A_WALK = 64
-DEPTH, OPEN, NODES, EPOCH = 0, 1, 2, 3
-
-# The vehicle on leaving a stop. `value` is the reduced profit so far; `spare` the simple bound on what can follow.
-# `open_to` has a bit for each partial plan that can still use the route.
-STEP = np.dtype(
-    [
-        ("node", "i8"),
-        ("hub", "i8"),
-        ("open_to", "u8"),
-        *((name, "f8") for name in ("value", "spare", "load")),
-        *CLOCK_FIELDS,
-    ]
-)
-BRANCH = np.dtype([("depth", "i4"), ("edge", "i4"), ("bound", "f8")])
-SEEN = np.dtype([("epoch", "i4"), ("node", "i4"), ("value", "f8"), *CLOCK_FIELDS])
-
-
-class Guide(NamedTuple):
-    """Prices, and the bounds that go with them."""
-
-    reward: np.ndarray  # by node: a request's two stops add up to its revenue less its price
-    entry: np.ndarray  # by node: the least that a visit costs
-    margin: np.ndarray  # by request: the most that serving it adds, at least 0
-
-
-class Walk(NamedTuple):
-    """A search's scratch space.
-
-    One walk serves up to 64 partial plans that each want a last route. Each bars some requests, and has a
-    handicap that its route must make up for. They are in order of handicap. Listing has one, with none.
-    """
-
-    path: np.ndarray  # STEP by depth; depth 0 is the depot
-    open: np.ndarray  # BRANCH stack: each hangs from a stop of the current path
-    state: np.ndarray  # by request
-    visited: np.ndarray  # a bit for each node on the path
-    counters: np.ndarray
-    barred_by: np.ndarray  # by request: a bit for each partial plan
-    handicap: np.ndarray  # by partial plan, and infinite one past the last bit
-    seen: np.ndarray  # SEEN by hash of the visited stops
-    seen_stops: np.ndarray  # their `visited` bits, so that a hash collision prunes nothing
-
-
-def new_walk(n: int, seen_slots: int) -> Walk:
-    words = (2 * n + 64) // 64
-    return Walk(
-        np.zeros(2 * n + 2, STEP),
-        np.zeros((2 * n + 2) * (n + 1), BRANCH),
-        np.zeros(n, np.int8),
-        np.zeros(words, np.uint64),
-        np.zeros(4, np.int64),
-        np.zeros(n, np.uint64),
-        np.append(np.zeros(PLANS_A_WALK), np.inf),
-        np.zeros(seen_slots, SEEN),
-        np.zeros((seen_slots, words), np.uint64),
-    )
+from profitroute.search.dominance import is_dominated, note_searched, slot_of, stop_key
+from profitroute.search.walk_state import AVAILABLE, DEPTH, NODES, ON_BOARD, OPEN, STOPS_LEFT, Guide, Walk
 
 
 @inlined
-def _flip(walk: Walk, node: int) -> None:
+def _mark(net: Network, walk: Walk, node: int, change: int) -> None:
+    if node > 0:
+        walk.state[node - 1 if node <= net.n else node - 1 - net.n] += change
+    walk.counters[STOPS_LEFT] -= change
     walk.visited[node >> 6] ^= np.uint64(1) << np.uint64(node & 63)
 
 
 @inlined
-def _visit(net: Network, guide: Guide, table: Table, walk: Walk, edge: int) -> None:
-    depth, node = walk.counters[DEPTH] + 1, table.graph.node[edge]
+def _is_overdue(table: Table, request: int, time: float) -> bool:
+    return block_at(position_of(table, time)) >= table.graph.deadline[request]
+
+
+@inlined
+def _visit(net: Network, guide: Guide, table: Table, walk: Walk, node: int, edge: int) -> None:
+    depth, hubs = walk.counters[DEPTH] + 1, table.graph.hubs
     before, step = walk.path[depth - 1], walk.path[depth]
-    step.node, step.hub = node, table.graph.head[edge]
-    step.open_to = before.open_to & ~walk.barred_by[node - 1] if 0 < node <= net.n else before.open_to
-    clock, penalty = advance(net, clock_of(before), before.node, node)
-    set_clock(step, clock)
-    step.load = before.load + net.load[node]
-    step.value = before.value + guide.reward[node] - net.cost[before.node, node] - penalty
-    step.spare = before.spare + _spare_change(net, guide, node)
-    if node > 0:
-        walk.state[node - 1 if node <= net.n else node - 1 - net.n] += 1
-    _flip(walk, node)
+    step.node, step.slot, step.key = node, -1, before.key + stop_key(node)
     walk.counters[DEPTH] = depth
+    prefetch(walk.seen, slot_of(walk))
+    _mark(net, walk, node, 1)
+    step.arrival = mean_arrival(net, clock_of(before), before.node, node)
+    on_board = hubs[before.hub].size + before.forgotten + (1 if 0 < node <= net.n else -1 if node else 0)
+    step.value = before.value - net.cost[before.node, node]
+    if edge >= 0:
+        edge, debt = living_edge(table, edge, step.arrival)
+        step.hub = table.graph.edges[edge].head
+        step.promise = step.value + read_row(table, edge, position_of(table, step.arrival)) - debt
+    else:
+        step.hub, step.promise = before.hub, np.inf
+        while step.hub > 0 and block_at(position_of(table, step.arrival)) >= hubs[step.hub].end:
+            step.hub = table.graph.edges[hubs[step.hub].first_edge + hubs[step.hub].size - 1].head
+    prefetch(table.graph.edges, hubs[step.hub].first_edge)
+    step.forgotten = on_board - hubs[step.hub].size
+    step.open_to = before.open_to & ~walk.barred_by[node - 1] if 0 < node <= net.n else before.open_to
+    clock, penalty, step.relief = advance(net, clock_of(before), before.node, node)
+    set_clock(step, clock)
+    step.load, step.delay_worth = before.load + net.load[node], 0.0
+    step.value += guide.reward[node] - penalty
+    step.spare = before.spare + _spare_change(net, guide, node)
 
 
 @inlined
@@ -113,88 +66,125 @@ def _spare_change(net: Network, guide: Guide, node: int) -> float:
 @inlined
 def _retreat(net: Network, walk: Walk, depth: int) -> None:
     for deeper in range(walk.counters[DEPTH], depth, -1):
-        node = walk.path[deeper].node
-        if node > 0:
-            walk.state[node - 1 if node <= net.n else node - 1 - net.n] -= 1
-        _flip(walk, node)
+        note_searched(walk, deeper)
+        _mark(net, walk, walk.path[deeper].node, -1)
     walk.counters[DEPTH] = depth
 
 
 @inlined
-def _dominated(net: Network, walk: Walk) -> bool:
-    """Whether another order of the same stops, ending at the same one, does at least as well whatever follows."""
-    step = walk.path[walk.counters[DEPTH]]
-    key = np.uint64(step.node)
-    for word in walk.visited:
-        key = (key ^ word ^ (key >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
-        key = (key ^ (key >> np.uint64(32))) * np.uint64(0xBF58476D1CE4E5B9)
-    slot = np.int64(key >> np.uint64(36)) & (len(walk.seen) - 1)
-    rival = walk.seen[slot]
-    same = rival.epoch == walk.counters[EPOCH] and rival.node == step.node
-    for index in range(len(walk.visited)):
-        same = same and walk.seen_stops[slot, index] == walk.visited[index]
-    if same and rival.value >= step.value:
-        lead = lead_over(net, clock_of(rival), clock_of(step))
-        if not may_follow(net, lead):
-            return False
-        slack = most_extra_penalty(net, clock_of(rival), lead, 0)
-        for request in range(net.n):
-            for node in range(request + 1 + net.n * walk.state[request], 2 * net.n + 1, net.n):
-                slack += most_extra_penalty(net, clock_of(rival), lead, node)
-        return rival.value - slack >= step.value
-    rival.epoch, rival.node, rival.value = walk.counters[EPOCH], step.node, step.value
-    set_clock(rival, clock_of(step))
-    for index in range(len(walk.visited)):
-        walk.seen_stops[slot, index] = walk.visited[index]
-    return False
+def _push(
+    net: Network, guide: Guide, walk: Walk, bottom: int, node: int, edge: int, bound: float, floor: float
+) -> None:
+    """Stack a next stop if its route can beat the floor, the most promising on top."""
+    step, top = walk.path[walk.counters[DEPTH]], walk.counters[OPEN]
+    simple = step.value - net.cost[step.node, node] + guide.reward[node] + step.spare + _spare_change(net, guide, node)
+    open_to = step.open_to & ~walk.barred_by[node - 1] if 0 < node <= net.n else step.open_to
+    # The first partial plan left has the least handicap.
+    bound = min(bound, simple) - walk.handicap[trailing_zeros(open_to)]  # type: ignore[call-arg]
+    if bound > floor:
+        walk.counters[OPEN] += 1
+        while top > bottom and walk.open[top - 1].bound > bound:
+            walk.open[top] = walk.open[top - 1]
+            top -= 1
+        branch = walk.open[top]
+        branch.depth, branch.node, branch.edge, branch.bound = walk.counters[DEPTH], node, edge, bound
+
+
+@inlined
+def _list_candidates(net: Network, table: Table, walk: Walk) -> int:
+    """The hub's edges that the real vehicle can take next. No branch depends on the table, so its rows load at once."""
+    depth, graph, count = walk.counters[DEPTH], table.graph, 0
+    step = walk.path[depth]
+    for edge in range(graph.hubs[step.hub].first_edge, graph.hubs[step.hub + 1].first_edge):
+        link = graph.edges[np.uint64(edge)]
+        node = int(np.int64(link.node))
+        time, is_delivery = mean_arrival(net, clock_of(step), step.node, node), node > net.n
+        in_turn = walk.state[np.uint64(max(node - 1 - net.n * is_delivery, 0))] == is_delivery
+        if node == 0:
+            in_turn = depth > 0 and graph.hubs[step.hub].size + step.forgotten == 0
+        prefetch(table.cells, (link.row + block_at(position_of(table, time))) * WIDTH)
+        candidate = walk.candidates[np.uint64(count)]
+        candidate.edge, candidate.time = edge, time
+        count += in_turn & can_carry(net.vehicle, step.load + net.load[np.uint64(node)]) & is_in_time(net.vehicle, time)
+    return count
+
+
+@inlined
+def _debt(table: Table, request: int, node: int, time: float) -> float:
+    return max(table.overdue.debts[node, request] + table.late_rate * time, table.overdue.least_debts[request])
+
+
+@routine
+def _debt_of_forgotten(net: Network, table: Table, walk: Walk) -> float:
+    """The least that delivering the overdue requests on board costs, over leaving them out."""
+    step, debt = walk.path[walk.counters[DEPTH]], 0.0
+    for request in table.overdue.by_gain:
+        if walk.state[request] == ON_BOARD and _is_overdue(table, request, step.arrival):
+            debt += _debt(table, request, step.node, step.arrival)
+    return debt
+
+
+@routine
+def _best_onward(table: Table, walk: Walk) -> float:
+    """What the relaxed vehicle can earn from a stop that has no row."""
+    step, graph, best = walk.path[walk.counters[DEPTH]], table.graph, -np.inf
+    for edge in range(graph.hubs[step.hub].first_edge, graph.hubs[step.hub + 1].first_edge):
+        node = graph.edges[edge].node
+        onward = completion(table, edge, step.arrival + table.overdue.legs[step.node, node])
+        best = max(best, onward - table.overdue.cost[step.node, node])
+    return best
+
+
+@routine
+def _open_overdue(net: Network, guide: Guide, table: Table, walk: Walk, bottom: int, floor: float) -> None:
+    """The stops that have no edge. Leaving an overdue request out of a route leaves one that the table covers."""
+    step, overdue = walk.path[walk.counters[DEPTH]], table.overdue
+    for request in overdue.by_gain:
+        pickup, delivery = request + 1, request + 1 + net.n
+        if walk.state[request] == ON_BOARD and _is_overdue(table, request, step.arrival):
+            if is_in_time(net.vehicle, mean_arrival(net, clock_of(step), step.node, delivery)):
+                _push(net, guide, walk, bottom, delivery, -1, step.promise, floor)
+        elif step.promise + overdue.best_gain[request] <= floor:
+            if not step.forgotten:
+                break
+        elif walk.state[request] == AVAILABLE and can_carry(net.vehicle, step.load + net.load[pickup]):
+            time = mean_arrival(net, clock_of(step), step.node, pickup)
+            if _is_overdue(table, request, time) and is_in_time(net.vehicle, time):
+                gain = guide.reward[pickup] + overdue.skip_cost[pickup] - _debt(table, request, pickup, time)
+                gain -= table.late_rate * max(0.0, time - net.closes[pickup])
+                _push(net, guide, walk, bottom, pickup, -1, step.promise + gain, floor)
 
 
 @inlined
 def _open_children(net: Network, guide: Guide, table: Table, walk: Walk, threshold: float) -> None:
-    """Stack the stops that may come next and can still beat the threshold, the most promising on top."""
-    depth, graph = walk.counters[DEPTH], table.graph
-    step, bottom = walk.path[depth], walk.counters[OPEN]
-    top, here = bottom, np.uint64(step.node)
-    for edge in range(graph.first_edge[step.hub], graph.first_edge[step.hub + 1]):
-        node, open_to = graph.node[edge], step.open_to
-        if node > net.n:
-            if walk.state[node - 1 - net.n] != ON_BOARD:
-                continue
-        elif node > 0:
-            open_to &= ~walk.barred_by[node - 1]
-            if (
-                open_to == 0
-                or walk.state[node - 1] != AVAILABLE
-                or not can_carry(net.vehicle, step.load + net.load[node])
-            ):
-                continue
-        elif depth == 0 or _carries_load(net, table, walk):
-            continue
-        time = mean_arrival(net, clock_of(step), step.node, node)
-        simple = guide.reward[node] + step.spare + _spare_change(net, guide, node)
-        bound = step.value - net.cost[here, np.uint64(node)] + min(completion(table, edge, time), simple)
-        # The first partial plan left has the least handicap.
-        bound -= walk.handicap[trailing_zeros(open_to)]  # type: ignore[call-arg]
-        if bound <= threshold or not is_in_time(net.vehicle, time):
-            continue
-        place = top
-        while place > bottom and walk.open[place - 1].bound > bound:
-            walk.open[place] = walk.open[place - 1]
-            place -= 1
-        branch = walk.open[place]
-        branch.depth, branch.edge, branch.bound = depth, edge, bound
-        top += 1
-    walk.counters[OPEN] = top
+    """Stack the stops that may come next and can still beat the threshold."""
+    step, bottom, overdue = walk.path[walk.counters[DEPTH]], walk.counters[OPEN], table.overdue
+    step.delay_worth, debt = table.idle_cost, 0.0
+    count = _list_candidates(net, table, walk)
+    if len(overdue.by_gain):
+        if step.forgotten:
+            debt = _debt_of_forgotten(net, table, walk)
+        if step.forgotten or step.promise == np.inf:
+            step.promise = step.value + _best_onward(table, walk) - debt
+        if step.forgotten or step.promise + overdue.best_gain[overdue.by_gain[0]] > threshold:
+            _open_overdue(net, guide, table, walk, bottom, threshold)
+    costs = net.cost[np.uint64(step.node)]
+    for index in range(count):
+        candidate = walk.candidates[index]
+        node = table.graph.edges[np.uint64(candidate.edge)].node
+        bound = step.value - debt - costs[np.uint64(node)] + completion(table, candidate.edge, candidate.time)
+        if bound > threshold:
+            _push(net, guide, walk, bottom, node, candidate.edge, bound, threshold)
 
 
 @inlined
-def _carries_load(net: Network, table: Table, walk: Walk) -> bool:
-    if len(table.graph.first_edge) > 2:  # an exact graph offers the way home only when empty
-        return False
-    carried = 0
-    for state in walk.state:
-        carried += state == ON_BOARD
-    return carried > 0
+def _edge_to(net: Network, table: Table, walk: Walk, node: int) -> int:
+    """From the end of the path, as `_open_children` would have found it."""
+    step, graph = walk.path[walk.counters[DEPTH]], table.graph
+    for edge in range(graph.hubs[step.hub].first_edge, graph.hubs[step.hub + 1].first_edge):
+        if graph.edges[edge].node == node:
+            return edge if living_edge(table, edge, mean_arrival(net, clock_of(step), step.node, node))[0] >= 0 else -1
+    return -1
 
 
 @routine
@@ -202,24 +192,21 @@ def start_walk(
     net: Network, guide: Guide, table: Table, walk: Walk, stops: np.ndarray, bound: float, plans: np.uint64
 ) -> None:
     """Open the subtree of routes that begin with `stops`. The caller has marked each request AVAILABLE or GONE."""
-    walk.counters[DEPTH], walk.counters[OPEN] = 0, 0
+    walk.counters[DEPTH], walk.counters[OPEN], walk.counters[STOPS_LEFT] = 0, 1, 1
     for word in range(len(walk.visited)):
         walk.visited[word] = 0
-    depot = walk.path[0]
-    depot.value, depot.spare, depot.open_to = -net.vehicle.fixed_cost, -guide.entry[0], plans
+    depot, branch = walk.path[0], walk.open[0]
+    depot.value, depot.promise, depot.spare, depot.open_to = -net.vehicle.fixed_cost, np.inf, -guide.entry[0], plans
     for request in range(net.n):
         if walk.state[request] == AVAILABLE:
             depot.spare += guide.margin[request]
-    edge = -1
+            walk.counters[STOPS_LEFT] += 2
+    branch.node, branch.bound = -1, bound
     for node in stops:
-        if edge >= 0:
-            _visit(net, guide, table, walk, edge)
-        edge = table.graph.first_edge[walk.path[walk.counters[DEPTH]].hub]
-        while table.graph.node[edge] != node:
-            edge += 1
-    branch = walk.open[0]
-    branch.depth, branch.edge, branch.bound = walk.counters[DEPTH], edge, bound
-    walk.counters[OPEN] = 1
+        if branch.node >= 0:
+            _visit(net, guide, table, walk, branch.node, branch.edge)
+        branch.node, branch.edge = node, _edge_to(net, table, walk, node)
+    branch.depth = walk.counters[DEPTH]
 
 
 @routine
@@ -233,25 +220,21 @@ def next_route(net: Network, guide: Guide, table: Table, walk: Walk, threshold: 
             continue
         counters[NODES] += 1
         _retreat(net, walk, branch.depth)
-        if branch.edge >= 0:
-            _visit(net, guide, table, walk, branch.edge)
+        if branch.node >= 0:
+            _visit(net, guide, table, walk, branch.node, branch.edge)
             step = walk.path[counters[DEPTH]]
             if step.node == 0:
                 if step.value > threshold:
                     return True
                 continue
-            if _dominated(net, walk):
+            if is_dominated(net, guide, walk):
                 continue
         _open_children(net, guide, table, walk, threshold)
     return False
 
 
-def open_branches(table: Table, walk: Walk) -> list[tuple[tuple[int, ...], float]]:
+def open_branches(walk: Walk) -> list[tuple[tuple[int, ...], float]]:
     """The stops and the bound of each branch left on the stack."""
     path = walk.path["node"][1 : walk.counters[DEPTH] + 1].tolist()
-    stack = walk.open[: walk.counters[OPEN]]
-    nodes = table.graph.node[stack["edge"]].tolist()
-    return [
-        ((*path[:depth], node) if edge >= 0 else (), bound)
-        for (depth, edge, bound), node in zip(stack.tolist(), nodes, strict=True)
-    ]
+    stack = walk.open[: walk.counters[OPEN]].tolist()
+    return [((*path[:depth], node) if node >= 0 else (), bound) for depth, node, _, bound in stack]

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from profitroute.bounds.load_graph import blind_graph
 from profitroute.bounds.table import no_table
 from profitroute.kernels.network import Network, build_network
 from profitroute.model.instance import Instance
@@ -21,7 +20,7 @@ def toy_network() -> Network:
 
 def warm_up_trees() -> None:
     net, prices = toy_network(), np.zeros(1)
-    guide, table = build_guide(net, node_rewards(net, prices)), no_table(blind_graph(net))
+    guide, table = build_guide(net, node_rewards(net, prices)), no_table(net)
     routes = RouteTree(net, guide, table, 0.0)
     beam_routes(net, guide.reward, table, 1, 0, np.inf, stopping=bool)
     listed = routes.explorer().explore(routes.root(), 0.0, 10).listed

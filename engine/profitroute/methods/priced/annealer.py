@@ -7,19 +7,14 @@ from profitroute.heuristic.chain import Chain, build_geography
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
 from profitroute.kernels.routes import best_per_set, listed_routes, scored_plan
+from profitroute.methods.priced import tuning
+from profitroute.methods.priced.tuning import COLD, HOT, WARM
 from profitroute.model.plan import Route, Routes
 from profitroute.runtime.run import Run
 from profitroute.runtime.workers import Workers
 
-# Temperatures, as shares of what serving a request costs on average.
-HOT, WARM, COLD = 0.5, 0.25, 0.05
-_SLICE_SECONDS = 0.04
-_MIXTURES = 6
-
 
 class Annealer:
-    """Work is counted in nominal seconds of one core, never by the clock, so that a seeded run repeats."""
-
     def __init__(self, run: Run, workers: Workers, net: Network, seed: int) -> None:
         self.geography = run.aside(build_geography, net)
         self.seeds = np.random.SeedSequence(seed)
@@ -30,13 +25,9 @@ class Annealer:
         self._chains = [Chain(net, self.geography, net.vehicles, seed) for seed in self.seeds.spawn(workers.threads)]
         # A required request outweighs anything else a plan could gain.
         self._reward = net.revenue + net.required * (np.abs(net.revenue).sum() - worst_value(net))
-        self._step_seconds = 1e-5 + 4e-7 * net.n
+        self._step_seconds = tuning.anneal_step_work(net.n)
+        self.first_turn = tuning.first_turn(net.n)
         self._turns, self._work_at_last_gain = 0, 0.0
-
-    @property
-    def first_turn(self) -> float:
-        """Enough for a plan within a few per cent."""
-        return min(2e-4 * self._net.n**2, 3.0)
 
     @property
     def widest_gap(self) -> float:
@@ -46,7 +37,7 @@ class Annealer:
     def stalled(self, patience: int) -> bool:
         return self.work >= 4 * self._work_at_last_gain + 30 * patience * self.first_turn
 
-    def begin(self) -> None:
+    def find_first_plan(self) -> None:
         """A greedy plan, which also tells how much a request costs, and a first short anneal."""
         net = self._net
         self._anneal([self._run.best.routes], self._step_seconds * 4 * net.n, 0.0, 0.0)
@@ -59,8 +50,10 @@ class Annealer:
 
     def improve_from(self, routes: list[Route]) -> None:
         """Anneal gently from mixtures of promising routes, such as an LP's."""
-        for _ in range(_MIXTURES):
-            self._anneal([self._mixture(routes) for _ in self._chains], self.first_turn / _MIXTURES, WARM / 2, COLD)
+        for _ in range(tuning.MIXTURES):
+            self._anneal(
+                [self._mixture(routes) for _ in self._chains], self.first_turn / tuning.MIXTURES, WARM / 2, COLD
+            )
 
     def _mixture(self, routes: list[Route]) -> Routes:
         """One route by chance, then each time one that shares few requests with those before, without the shared."""
@@ -77,7 +70,7 @@ class Annealer:
 
     @property
     def _next_turn(self) -> float:
-        return self.first_turn * min(1.5 ** min(self._turns + 1, 20), max(8.0, self._net.n / 20))
+        return self.first_turn * min(tuning.TURN_GROWTH ** min(self._turns + 1, 20), max(8.0, self._net.n / 20))
 
     def take_turn(self) -> None:
         """Turns grow longer, and alternate between starting afresh and reheating the best plan."""
@@ -89,8 +82,8 @@ class Annealer:
 
         None begins within `reserve` seconds of the time limit. Be `eager` when no proof is in reach.
         """
-        share = self._net.n**2 / 12000
-        share = max(share, 1.5) if eager else share
+        share = tuning.annealing_share(self._net.n)
+        share = max(share, tuning.EAGER_SHARE) if eager else share
         while self.work < share * proof_seconds and not self.stalled(patience=4 if eager else 1):
             if self._run.seconds_left < reserve + self._next_turn:
                 return
@@ -102,10 +95,10 @@ class Annealer:
 
     def _anneal(self, starts: list[Routes], seconds: float, hot: float, cold: float) -> None:
         run, chains = self._run, self._chains
-        run.enter("heuristic", "ruin and recreate")
+        run.enter("heuristic", "trying other plans")
         for index, chain in enumerate(chains):
             chain.restart(self._reward, starts[index % len(starts)])
-        slices = max(4, round(seconds / _SLICE_SECONDS))
+        slices = max(4, round(seconds / tuning.ANNEAL_SLICE))
         steps = max(1, round(seconds / slices / self._step_seconds))
         began, time_left, scores = run.seconds, run.seconds_left, [-np.inf] * len(chains)
         for done in range(slices):

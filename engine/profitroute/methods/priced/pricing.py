@@ -1,7 +1,6 @@
 """Column generation: prices that make the bound Σu + K·ρ small."""
 
 import logging
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +10,9 @@ from profitroute.bounds.table import Table
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network, leg_times
 from profitroute.kernels.routes import listed_from, listed_routes, select
+from profitroute.methods.priced import tuning
 from profitroute.methods.priced.annealer import Annealer
+from profitroute.methods.priced.prices import Prices
 from profitroute.model.plan import Route, Routes
 from profitroute.parallel.frontier import Frontier
 from profitroute.runtime.run import Run
@@ -21,29 +22,6 @@ from profitroute.search.guide import build_guide, node_rewards
 from profitroute.search.route_tree import RouteTree
 
 _log = logging.getLogger(__name__)
-_COLUMNS_A_SEARCH = 20
-_NARROWEST_BEAM = 200
-_PATIENCE = 2  # tables
-_MOST_PROBES = 8  # in one step; more would only wait for the LP
-# Amounts of money, in units of what serving a request costs on average.
-_LEAST_SOFTNESS = 0.002
-_LOOSE_TABLE = 4.0  # what a table may gain on one route by serving requests again
-_REPEAT_COST = 0.1
-_NEAR_BEST = 0.1
-
-
-class Prices(NamedTuple):
-    """Prices, with a proven limit on what one route can earn at them."""
-
-    by_request: np.ndarray
-    best_route: float  # ρ, at least 0
-
-    def bound(self, vehicles: int) -> float:
-        """A plan earns its routes' reduced profits plus the prices of the requests it serves.
-
-        Each route earns at most ρ, and no request that may be declined has a negative price.
-        """
-        return float(self.by_request.sum()) + vehicles * self.best_route
 
 
 class ColumnGeneration:
@@ -54,9 +32,9 @@ class ColumnGeneration:
 
     def __init__(self, run: Run, workers: Workers, net: Network, annealer: Annealer, centre: np.ndarray | None) -> None:
         self._run, self._workers, self._net, self._scale = run, workers, net, annealer.cost_scale
-        shortfall_cost = 20 * (self._scale + np.abs(net.revenue).max() + net.vehicle.fixed_cost)
+        shortfall_cost = tuning.SHORTFALL_COST * (self._scale + np.abs(net.revenue).max() + net.vehicle.fixed_cost)
         self._master = Master(net, shortfall_cost)
-        met = annealer.harvest(10 * net.n)
+        met = annealer.harvest(tuning.COLUMNS_A_REQUEST * net.n)
         self._master.add(listed_from(net, met.stops, met.lengths))
         self._repeat_cost = np.inf
         self._tables_used = 0
@@ -66,10 +44,10 @@ class ColumnGeneration:
         instant = np.diagonal(leg_times(net), net.n)[1:] == 0
         if instant.sum() > 1:
             self._lowest = np.maximum(
-                self._lowest, np.where(instant, net.revenue + _REPEAT_COST * self._scale, -np.inf)
+                self._lowest, np.where(instant, net.revenue + tuning.REPEAT_COST * self._scale, -np.inf)
             )
         self._widest_gap = annealer.widest_gap
-        self._centre = np.maximum(net.revenue - 1.3 * self._scale, 0.0) if centre is None else centre
+        self._centre = np.maximum(net.revenue - tuning.FIRST_REWARD * self._scale, 0.0) if centre is None else centre
         self._centre = np.maximum(self._centre, self._lowest)
         self.add_plan(run.best.routes)
 
@@ -81,6 +59,13 @@ class ColumnGeneration:
     def _estimate(self, prices: np.ndarray) -> Prices:
         return Prices(prices, self._master.best_known(prices))
 
+    def raise_floors(self, lowest: np.ndarray) -> None:
+        if (risen := lowest > self._lowest).any():
+            self._lowest = np.maximum(self._lowest, lowest)
+            self._centre = np.maximum(self._centre, lowest)
+            self._master.add_floors(np.flatnonzero(risen), lowest[risen])
+            self._solve()
+
     def add_plan(self, routes: Routes) -> None:
         self._master.add(listed_routes(self._net, routes))
         self._solve()
@@ -89,23 +74,23 @@ class ColumnGeneration:
         self._run.check()
         self.duals = self._master.solve(min(1.0, self._run.seconds_left))
         self.used: list[Route] = self._master.used_routes()
-        self._master.trim(keep=10 * self._net.n)
+        self._master.trim(keep=tuning.COLUMNS_A_REQUEST * self._net.n)
         self._run.detail = f"LP {self.duals.value:,.0f}"
         self._run.profile["lp_rounds"] += 1
 
-    def by_beam(self, table: Table, widest: int, rounds: int) -> None:
+    def by_beam(self, table: Table, widest: int, steps: int) -> None:
         """Improve the centre, for which the table was made. The beam widens whenever it finds nothing more."""
         self._run.enter("prices")
-        width, stay, table_prices = _NARROWEST_BEAM, True, self._centre
-        for _ in range(rounds):
+        width, stay, table_prices = tuning.NARROWEST_BEAM, True, self._centre
+        for _ in range(steps):
             self._step(table, width, stay)
             stay = self._settled()
             if stay and 3 * width > widest:
                 break
             width *= 3 if stay else 1
         looseness = self._root_bound(table, table_prices) - self._master.best_known(table_prices)
-        if self._tables_used and looseness > _LOOSE_TABLE * self._scale:  # the very first prices are only a guess
-            self._allow_repeats(cheaper=self._tables_used > _PATIENCE)
+        if self._tables_used and looseness > tuning.LOOSE_TABLE * self._scale:  # the very first prices are only a guess
+            self._allow_repeats(cheaper=self._tables_used > tuning.TABLES_BEFORE_CHEAPER_REPEATS)
         self._tables_used += 1
         _log.debug("%.1f s: LP %.1f, %.1f to go", self._run.seconds, self.duals.value, self._slack())
 
@@ -115,13 +100,15 @@ class ColumnGeneration:
     def _settled(self) -> bool:
         """Whether the centre looks as good as the LP allows, but for a small share of the gap, or the smoothing."""
         gap = min(self.centre.bound(self._net.vehicles) - self._run.best.value, self._widest_gap)
-        return self._slack() <= max(0.03 * gap, 3 * self._net.vehicles * _LEAST_SOFTNESS * self._scale)
+        return self._slack() <= max(
+            tuning.SETTLED_SHARE * gap, 3 * self._net.vehicles * tuning.LEAST_SOFTNESS * self._scale
+        )
 
     def _step(self, table: Table, width: int, stay: bool) -> None:
         """Each thread tries a stride of its own and searches routes there. With `stay`, one searches at the centre."""
-        net, threads, scale = self._net, min(self._workers.threads, _MOST_PROBES), self._scale
-        softness = max(min(self._slack(), self._widest_gap) / (10 * net.vehicles), _LEAST_SOFTNESS * scale)
-        before, most = self._master.smooth_bound(softness), _COLUMNS_A_SEARCH + width // 50
+        net, threads, scale = self._net, min(self._workers.threads, tuning.MOST_PROBES), self._scale
+        softness = max(min(self._slack(), self._widest_gap) / (10 * net.vehicles), tuning.LEAST_SOFTNESS * scale)
+        before, most = self._master.smooth_bound(softness), tuning.COLUMNS_A_SEARCH + width // 50
 
         def probe(thread: int) -> tuple[np.ndarray, Listed]:
             prices = self._centre
@@ -145,7 +132,7 @@ class ColumnGeneration:
 
     def _allow_repeats(self, cheaper: bool) -> None:
         """With routes in the LP that serve a request again, its prices leave the table little to gain by that."""
-        usual = _REPEAT_COST * self._scale
+        usual = tuning.REPEAT_COST * self._scale
         # Over a long day without windows even a small gain adds up, so in the end a repeat gets a bonus.
         self._repeat_cost = max(min(usual, self._repeat_cost - cheaper * usual), -2 * usual)
 
@@ -155,7 +142,7 @@ class ColumnGeneration:
         net, known, last_node = self._net, self.centre, self._workers.nodes + nodes
         guide = build_guide(net, node_rewards(net, known.by_request))
         # Routes a little short of the best cost few nodes, and are the ones that the next prices will want.
-        window = _NEAR_BEST * self._scale
+        window = tuning.NEAR_BEST * self._scale
         most = self._root_bound(table, known.by_request)
         # Lower a floor step by step: each search that finds nothing above it is a proof, however the next one ends.
         step = max((most - known.best_route) / 8, window)

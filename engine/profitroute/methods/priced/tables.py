@@ -1,116 +1,125 @@
 """The tables of one run: the largest that memory and time allow, and sketches of it."""
 
-from functools import cached_property
+from collections.abc import Iterator
 
 import numpy as np
 
-from profitroute.bounds.blind import BlindBound
-from profitroute.bounds.grid import BLOCK, Grid, horizon
-from profitroute.bounds.load_graph import LoadGraph, blind_graph, count_loads, exact_graph
-from profitroute.bounds.sketch import sketch_graph
-from profitroute.bounds.table import BYTES_PER_ROW_AND_BLOCK, Table, TableBuilder, no_table
+from profitroute.bounds.graph_builder import build_graph
+from profitroute.bounds.load_graph import LoadGraph
+from profitroute.bounds.relaxation import choose_relaxation
+from profitroute.bounds.sketch import sketch_graph, sketch_rules
+from profitroute.bounds.table import Table, no_table
+from profitroute.bounds.table_builder import TableBuilder
 from profitroute.kernels.network import Network
-from profitroute.methods.priced.pricing import Prices
+from profitroute.methods.priced import notices, tuning
+from profitroute.methods.priced.prices import Prices
+from profitroute.methods.priced.table_plan import Budget, TablePlan, idle_prices, leave_out, plan_table
 from profitroute.runtime.run import Run
 from profitroute.runtime.workers import Workers
 from profitroute.search.guide import node_rewards
 
-_BEST_BLOCKS, _FEWEST_BLOCKS = 12, 5
-_GRAPH_BYTES_PER_ROW = 24  # with the scratch that builds it
-_SECONDS_PER_ROW = 6e-6  # of one core, for a whole table; a coarser grid needs more passes, so it hardly varies
-_LONGEST_BLIND_STEP = 1.0
-_MOST_ROWS = 60_000_000
-_SKETCH_SETS_PER_REQUEST = 60
+_ESTIMATE_ERROR = 1.15  # a graph is seldom larger than its estimate by more
 
 
-def _row_bytes(blocks: int) -> int:
-    return (blocks + 1) * BYTES_PER_ROW_AND_BLOCK + _GRAPH_BYTES_PER_ROW
-
-
-class OutOfTime(Exception):
-    """The table would not be ready before the time limit."""
+class NoTable(Exception):
+    """No table that is worth having fits."""
 
 
 class Tables:
-    """Counts the load sets before it allocates anything. `fit` says whether there can be a table at all."""
+    """Estimates a table's size before it allocates anything."""
 
     def __init__(self, run: Run, workers: Workers, net: Network, memory: float) -> None:
         self._run, self._workers, self._net = run, workers, net
-        seconds = max(run.time_limit * workers.threads / 2, 1.0)
-        most_rows = min(memory / _row_bytes(_FEWEST_BLOCKS), seconds / _SECONDS_PER_ROW, _MOST_ROWS)
-        self._count = count_loads(net, int(max(most_rows, 0)))
-        rows = self._count.edges if self._count else 0
-        finest = range(_BEST_BLOCKS, _FEWEST_BLOCKS, -1)
-        self._blocks = next((blocks for blocks in finest if rows * _row_bytes(blocks) <= memory), _FEWEST_BLOCKS)
+        self._memory = tuning.TABLE_SHARE_OF_MEMORY * memory
+        seconds = min(tuning.TABLE_SHARE_OF_TIME * run.time_limit, tuning.LONGEST_TABLE)
+        self._budget = Budget(self._memory / _ESTIMATE_ERROR, max(seconds * workers.threads, 1.0))
+        self._relaxation = run.aside(choose_relaxation, net, tuning.IDLING_AS_EARLY_STOPS)
         self._builder: TableBuilder | None = None
-        self._sketches: dict[int, LoadGraph] = {}
-        self.blind_work = 0.01 + 1.5e-6 * net.n**2
-        self.fit = self._count is not None
-        self.size = rows * _row_bytes(self._blocks)  # bytes
-        self.work = rows * _SECONDS_PER_ROW  # nominal seconds of one core
+        self._most_awkward: int | None = None
+        self.left_out = np.zeros(net.n, np.bool_)
+        self.work = self.seconds = 0.0  # of one table: nominal, and as the last one took
+        self.size = 0  # bytes
 
-    @cached_property
-    def _graph(self) -> LoadGraph:
-        assert self._count
-        return self._run.aside(exact_graph, self._net, self._count)
+    @property
+    def lowest_prices(self) -> np.ndarray:
+        return np.where(self.left_out, idle_prices(self._net, self._relaxation), -np.inf)
 
-    def sketch_sizes(self) -> list[int]:
-        """In load sets. Each is eight times the one before, and much smaller than the whole unless that is small."""
-        sizes, sets = [], _SKETCH_SETS_PER_REQUEST * self._net.n
-        if self._count and self._count.sets < 5 * sets:
-            return [self._count.sets]
-        while self._count and 5 * sets <= self._count.sets:
-            sizes.append(sets)
-            sets *= 8
-        return sizes
+    def _plan(self, prices: np.ndarray) -> TablePlan:
+        reward = node_rewards(self._net, np.maximum(prices, self.lowest_prices))
+        plan = self._run.aside(plan_table, self._net, self._relaxation, reward, self.left_out, self._budget)
+        self.work = min(tuning.table_work(plan.size), self._budget.work)
+        return plan
 
-    def sketch(self, prices: Prices, sets: int) -> Table | None:
+    def make_room(self, prices: np.ndarray) -> bool:
+        """Leave requests out until a table for these prices fits. Returns whether `lowest_prices` have risen."""
+        net, plan = self._net, self._plan(prices)
+        if self._budget.share_taken(plan.size) <= (_ESTIMATE_ERROR if self.left_out.any() else 1.0):
+            return False
+        if self._memory <= 0:
+            if net.n <= tuning.SEARCHABLE_WITHOUT_TABLE:
+                return False
+            raise NoTable
+        if not self.left_out.any():
+            self._run.notify(notices.table_too_large(plan.size, self._budget, self._workers.threads))
+            self._relaxation = self._run.aside(choose_relaxation, net, tuning.IDLING_AS_EARLY_STOPS, True)
+            plan = self._plan(prices)
+        self.left_out = self._run.aside(leave_out, net, plan, prices, self._budget)
+        self._run.profile["left_out"] = int(self.left_out.sum())
+        if self.left_out.all():
+            raise NoTable
+        return True
+
+    def sketch_sizes(self, prices: np.ndarray) -> Iterator[float]:
+        """In bytes. Each is much larger than the one before, and much smaller than the whole unless that is small."""
+        size, whole = tuning.FIRST_SKETCH_BYTES * self._net.n, min(self._plan(prices).size.table_bytes, self._memory)
+        if size < self._memory:
+            yield size
+        while 5 * (size := size * tuning.SKETCH_GROWTH) <= whole * min(1.0, self._budget.work / self.work):
+            yield size
+
+    def sketch(self, prices: Prices, size: float) -> Table | None:
         """A guide, and not a bound."""
-        self._run.enter("table", f"a sketch of {sets:,} load sets")
-        if sets not in self._sketches:
-            self._sketches = {sets: self._run.aside(sketch_graph, self._net, self._graph, sets)}
+        self._run.enter("table", "a first draft")
+        plan, spread = self._plan(prices.by_request), self._workers.spread
+        if plan.size.table_bytes <= size:
+            graph = build_graph(plan.rules, 2 * size, spread)
+        else:
+            rules = sketch_rules(self._net, plan.rules)
+            rules, graph = sketch_graph(
+                rules._replace(most_awkward=self._most_awkward or rules.most_awkward), size, spread
+            )
+            self._most_awkward = rules.most_awkward
         reward = node_rewards(self._net, prices.by_request)
-        return self._new_builder(self._sketches[sets], reward).build(reward, prices.best_route)
+        return self._new_builder(plan, graph).build(reward, prices.best_route) if graph else None
 
-    def exact(self, prices: Prices, give_up_if_late: bool) -> Table:
-        """A true bound at these prices. It overwrites the one before."""
-        run, table = self._run, None
-        if self._count:
-            run.enter("table", f"{self._count.sets:,} load sets")
-            began, sets = run.seconds, self._count.sets
-            reward = node_rewards(self._net, prices.by_request)
-            builder = self._builder = self._builder or self._new_builder(self._graph, reward)
+    def exact(self, prices: Prices) -> Table:
+        """A true bound at these prices, which are at least `lowest_prices`. It may overwrite the one before."""
+        run, net, began = self._run, self._net, self._run.seconds
+        if self._memory <= 0:
+            return no_table(net)
+        run.enter("table")
+        reward, plan = node_rewards(net, prices.by_request), self._plan(prices.by_request)
+        builder = self._builder
+        if not (builder and builder.suits(reward) and builder.serves_as(plan.grid, plan.rules.deadline[1 : net.n + 1])):
+            builder = self._builder = None  # its memory goes first
+            graph = build_graph(plan.rules, self._memory, self._workers.spread)
+            if graph is None:
+                raise NoTable
+            builder = self._builder = self._new_builder(plan, graph)
 
-            def on_block(share_done: float) -> None:
-                run.detail = f"{share_done:.0%} of {sets:,} load sets"
-                # The late blocks, which come first, are the quickest, so this is an underestimate.
-                if (
-                    give_up_if_late
-                    and share_done > 0.15
-                    and (run.seconds - began) * (1 / share_done - 1) > run.seconds_left
-                ):
-                    raise OutOfTime
+        def on_block(block: int) -> None:
+            run.detail = f"{1 - block / builder.grid.blocks:.0%}"
 
-            table = builder.build(reward, prices.best_route, on_block)
-            if table is None:
-                run.notify(
-                    "Some requests take so little time that the bound could serve them over and over. It does without "
-                    "its table here, so a proof may take much longer. Service times would mend that."
-                )
-            run.profile.update(load_sets=self._count.sets, table_bytes=self.size)
-            run.profile.update(table_cells=builder.cells_updated, table_traffic_bytes=builder.traffic)
-            run.profile["tables"] += 1
-            run.profile["table_seconds"] += run.seconds - began
-        return table or no_table(blind_graph(self._net))
+        arcs = builder.arcs_relaxed
+        table = builder.build(reward, prices.best_route, on_block)
+        if table is None:
+            run.notify(notices.DIVERGED)
+        self.size, self.seconds = builder.graph.table_bytes, run.seconds - began
+        run.profile.update(load_sets=builder.graph.sets, table_bytes=self.size)
+        run.profile["table_cells"] += 16 * (builder.arcs_relaxed - arcs)
+        run.profile["tables"] += 1
+        run.profile["table_seconds"] += self.seconds
+        return table or no_table(net)
 
-    def blind_bound(self, cost_scale: float) -> BlindBound | None:
-        """None if a single step of it would take seconds."""
-        if self.blind_work > _LONGEST_BLIND_STEP:
-            return None
-        usual_reward = np.full(2 * self._net.n + 1, cost_scale / 2)
-        return BlindBound(self._net, self._new_builder(blind_graph(self._net), usual_reward))
-
-    def _new_builder(self, graph: LoadGraph, reward: np.ndarray) -> TableBuilder:
-        end = horizon(self._net, reward)
-        grid = Grid(end / (BLOCK * self._blocks - 1), self._blocks)
-        return TableBuilder(self._net, graph, grid, self._workers.threads, self._workers.spread)
+    def _new_builder(self, plan: TablePlan, graph: LoadGraph) -> TableBuilder:
+        return TableBuilder(self._net, plan.relaxation, plan.grid, graph, self._workers.threads, self._workers.spread)

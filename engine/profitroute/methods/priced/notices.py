@@ -1,0 +1,33 @@
+"""Why there is no proof and what would bring one, in a planner's words."""
+
+import math
+
+from profitroute.bounds.graph_size import GraphSize
+from profitroute.methods.priced import tuning
+from profitroute.methods.priced.table_plan import Budget
+
+_MANY_ON_BOARD = "Too many different orders can share a vehicle for a proof"
+_EASIER = "a smaller capacity, fewer orders or a dearer lateness"
+_MOST_BYTES_WORTH_NAMING = 100e9
+
+DIVERGED = (
+    "Some requests take so little time that the bound could serve them over and over. It does without its table "
+    "here, so a proof may take much longer. Service times would mend that."
+)
+NO_TABLE = f"{_MANY_ON_BOARD} in this memory, so the bound is a weak one. More memory would help, as would {_EASIER}."
+TOO_MANY_ROUTES = (
+    "The routes that a proof must compare do not fit in the memory allowed. More memory would narrow the gap."
+)
+
+
+def table_too_large(size: GraphSize, budget: Budget, threads: int) -> str:
+    needs = []
+    if size.table_bytes > budget.memory:
+        needs.append(f"{math.ceil(1.5 + 1.4 * size.table_bytes / 1e9)} GB of memory")
+    if tuning.table_work(size) > budget.work:
+        needs.append(f"{math.ceil(tuning.table_work(size) / tuning.TABLE_SHARE_OF_TIME / threads / 60)} minutes")
+    more = f"about {' and '.join(needs)}, or " if size.table_bytes < _MOST_BYTES_WORTH_NAMING else ""
+    return (
+        f"{_MANY_ON_BOARD} within these limits, so the bound counts some orders as free to serve. "
+        f"A proof would take {more}{_EASIER}."
+    )

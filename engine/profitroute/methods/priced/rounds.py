@@ -1,0 +1,93 @@
+"""Planning the rounds that close the gap. Each proves that no plan beats a lower target than the last."""
+
+import math
+from dataclasses import dataclass, field
+
+from profitroute.bounds.simple import worst_value
+from profitroute.kernels.listed import Listed
+from profitroute.kernels.network import Network
+from profitroute.methods.priced import tuning
+from profitroute.methods.priced.prices import Prices
+from profitroute.parallel.frontier import Frontier
+from profitroute.runtime.run import Run
+from profitroute.search.plan_tree import loss_to_list
+from profitroute.search.tree import Subtree
+
+
+@dataclass
+class Round:
+    """All that a checkpoint needs to go on with a round."""
+
+    target: float
+    listed_loss: float
+    packing: bool = False  # False while routes are still being listed
+    listed: list[Listed] = field(default_factory=list)
+    open: list[Subtree] | None = None  # None: the whole tree
+    frontier: Frontier | None = None  # takes over from `open`
+
+    def subtrees(self) -> list[Subtree] | None:
+        return self.frontier.subtrees() if self.frontier else self.open
+
+
+class Rounds:
+    def __init__(self, run: Run, net: Network, prices: Prices, cost_scale: float, left_off: Round | None) -> None:
+        self.current = left_off
+        self.top, self.worst = prices.bound(net.vehicles), worst_value(net)
+        self._run, self._vehicles, self._idle_loss, self._scale = run, net.vehicles, prices.best_route, cost_scale
+        self._played: list[tuple[float, int]] = []  # gap covered, nodes taken
+        self._began, self._last_seconds = run.seconds, 0.0
+        self._listed_share = tuning.FIRST_LISTED_SHARE
+
+    @property
+    def whole_gap(self) -> float:
+        return self.top - max(self._run.cutoff, self.worst)
+
+    @property
+    def last_nodes(self) -> int:
+        return self._played[-1][1] if self._played else 0
+
+    def begin(self) -> Round:
+        if not self.current:
+            target, self._began = self._next_target(), self._run.seconds
+            self.current = Round(
+                target, loss_to_list(self._vehicles, self.top - target, self._idle_loss, self._listed_share)
+            )
+        return self.current
+
+    def end(self, listing_nodes: int, packing_nodes: int) -> None:
+        assert self.current
+        self._played.append((self.top - self.current.target, listing_nodes + packing_nodes))
+        self.current, self._last_seconds = None, self._run.seconds - self._began
+        # A deeper list costs listing nodes and spares packing nodes; the sum is least where they are alike,
+        # and packing grows faster from round to round.
+        excess = math.log((2 * packing_nodes + tuning.QUICK_ROUND_NODES) / (listing_nodes + tuning.QUICK_ROUND_NODES))
+        least, most = tuning.LISTED_SHARE_RANGE
+        self._listed_share = min(most, max(least, self._listed_share + 0.035 * excess))
+
+    def forecast(self) -> float:
+        """The nodes that a round over the whole gap would take; 0 while the rounds are too small to tell."""
+        if self.last_nodes < tuning.QUICK_ROUND_NODES:
+            return 0.0
+        gap, nodes = self._played[-1]
+        return nodes * min(self.whole_gap / gap, 1e3) ** self._power()
+
+    def _power(self) -> float:
+        """Of the gap, in which the work grows. Small rounds understate it."""
+        if len(self._played) < 2:
+            return tuning.GROWTH_POWER + 1
+        (earlier_gap, earlier_nodes), (gap, nodes) = self._played[-2:]
+        measured = math.log(max(nodes, 1) / max(earlier_nodes, 1), max(gap / earlier_gap, 1.001))
+        return min(tuning.POWER_RANGE[1], max(tuning.POWER_RANGE[0], measured))
+
+    def _next_target(self) -> float:
+        covered, whole, power = self.top - self._run.bound, self.whole_gap, self._power()
+        if not self._played:
+            gap = max(1.05 * covered, min(whole, self._scale) / 4)
+        elif self.last_nodes < tuning.QUICK_ROUND_NODES or covered <= 0:
+            gap = max(covered, self._played[-1][0]) * (2 if self.last_nodes < tuning.QUICK_ROUND_NODES / 10 else 1.4)
+        else:
+            # Equal steps that end at the whole gap, unless the next one would not finish in the time left.
+            rounds = max(1, round(power * math.log(whole / covered, tuning.ROUND_GROWTH)))
+            affordable = max(1.3, 0.5 * self._run.seconds_left / max(self._last_seconds, 1e-3)) ** (1 / power)
+            gap = covered * min((whole / covered) ** (1 / rounds), affordable)
+        return max(self._run.cutoff, self.worst) if whole <= 1.02 * gap else self.top - gap

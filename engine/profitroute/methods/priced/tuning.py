@@ -1,0 +1,88 @@
+"""The priced method's cost model and tuning. Nothing here can make a bound false; it only moves time and memory.
+
+*Work* is nominal seconds of one core, counted and never timed, so that a seeded run repeats. Money is in *scales*: what
+serving a request costs on average in the first plan.
+"""
+
+from profitroute.bounds.graph_size import GraphSize
+
+# The cost model, in work
+
+NODE_WORK = 5e-7  # one node of a tree
+
+
+def table_work(size: GraphSize) -> float:
+    return 3e-7 * (size.edges + size.blocks) + 6e-9 * size.arcs
+
+
+def blind_step_work(requests: int) -> float:
+    return 0.01 + 1.5e-6 * requests**2
+
+
+def anneal_step_work(requests: int) -> float:
+    return 1e-5 + 4e-7 * requests
+
+
+# Step 1: the first plan
+
+HOT, WARM, COLD = 0.5, 0.25, 0.05  # temperatures, in scales
+ANNEAL_SLICE = 0.04  # work between two looks at the clock
+MIXTURES = 6  # of the LP's routes, which share one turn
+TURN_GROWTH = 1.5  # from one turn to the next
+EAGER_SHARE = 1.5  # work of annealing for each second of a proof that is out of reach
+
+
+def first_turn(requests: int) -> float:
+    """Work on each core, for a plan within a few per cent."""
+    return min(2e-4 * requests**2, 3.0)
+
+
+def annealing_share(requests: int) -> float:
+    """Work of annealing for each second of a proof that is in reach."""
+    return requests**2 / 12000
+
+
+# Step 2: prices
+
+FIRST_REWARD = 1.3  # scales that the first prices leave of each revenue
+SHORTFALL_COST = 20  # of a required request that the LP leaves out, in the greatest revenue plus a scale
+COLUMNS_A_SEARCH = 20  # routes that the narrowest beam hands to the LP
+COLUMNS_A_REQUEST = 10  # that the LP keeps
+NARROWEST_BEAM, WIDEST_BEAM = 200, 20_000  # partial routes
+BEAM_A_TABLE_WORK = 2000  # partial routes more, for each unit of work that a table takes
+SKETCH_STEPS, TABLE_STEPS = 25, 100  # the most proximal steps with one guide
+MOST_PROBES = 8  # threads in one step; more would only wait for the LP
+SETTLED_SHARE = 0.03  # of the gap, that better prices may still gain when the steps stop
+LEAST_SOFTNESS = 0.002  # scales, of the smoothed bound
+LOOSE_TABLE = 4.0  # scales that a table may gain on one route before the LP gets routes with repeats
+REPEAT_COST = 0.1  # scales that such a route pays for each repeat
+TABLES_BEFORE_CHEAPER_REPEATS = 2
+NEAR_BEST = 0.1  # scales by which a route may miss the best and still go to the LP
+LEAST_PRICING_NODES = 1e6  # for proving ρ, beside as much work as the table took
+
+# Step 3: the table
+
+BLOCK_CHOICES = (12, 10, 8)  # of the grid; a coarser one saves memory but no time
+IDLING_AS_EARLY_STOPS = 2.0  # dearer idling tightens the table, and weakens dominance
+PATIENCE = 0.7  # of its reward, that a request's lateness must cost before it is overdue
+TABLE_SHARE_OF_MEMORY = 0.85  # the rest is for listed routes
+TABLE_SHARE_OF_TIME = 0.25  # of the time limit, for one table
+LONGEST_TABLE = 600.0  # seconds, without a time limit
+FIRST_SKETCH_BYTES = 80_000  # for each request
+SKETCH_GROWTH = 8  # in bytes, from one to the next
+SKETCHES_A_SIZE = 3
+MOST_TABLES = 30
+SEARCHABLE_WITHOUT_TABLE = 14  # requests
+BLIND_SHARE = 0.2  # of the annealing's work, for the bound that forgets the load
+LONGEST_BLIND_STEP = 1.0  # work
+
+# Steps 4 and 5: closing the gap
+
+ROUND_GROWTH = 7.0  # of the work from round to round, so that the earlier rounds add a sixth to the last
+GROWTH_POWER = 7.0  # closing takes work in about this power of the gap
+POWER_RANGE = (5.5, 16.0)  # of that power, as rounds measure it
+QUICK_ROUND_NODES = 100_000  # a smaller round says nothing about the next
+NODES_BETWEEN_TURNS = 10_000_000  # of the annealer, for each worker
+FIRST_LISTED_SHARE, LISTED_SHARE_RANGE = 0.68, (0.5, 0.85)  # of a round's gap, with two or three vehicles
+LEAST_LIST_BYTES = 2e7
+LONGEST_PROOF = 3600.0  # seconds; without a time limit, a longer one counts as out of reach

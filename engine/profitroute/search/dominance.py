@@ -1,0 +1,81 @@
+"""Dropping a partial route when another order of the same stops, ending at the same one, does at least as well.
+
+A rival that leaves sooner can be worse off only by being early at later stops. Once its subtree has been searched, its
+`delay_worth` says by how much at most. For each unit of delay, a route that the search followed gains no more than the
+reliefs of its stops, and one that the table cut off no more than those up to the cut, plus the cost of idling. So a
+partial route that trails the rival by that much for each unit of its delay has nothing new to offer: whatever follows,
+it either stays under the threshold or is beaten by the same stops after the rival.
+"""
+
+import numpy as np
+
+from profitroute.kernels.compiled import inlined
+from profitroute.kernels.network import Network
+from profitroute.kernels.timing import clock_of, cost_of_lagging, cost_of_leading, lead_over, may_be_early, set_clock
+from profitroute.search.walk_state import DEPTH, EPOCH, STAMP, STOPS_LEFT, Guide, Walk
+
+
+@inlined
+def stop_key(node: int) -> np.uint64:
+    """A route's key is the sum of these, so it is the same in any order."""
+    mixed = np.uint64(node) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ (mixed >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
+    return mixed ^ (mixed >> np.uint64(29))
+
+
+@inlined
+def _key(walk: Walk) -> np.uint64:
+    step = walk.path[walk.counters[DEPTH]]
+    return step.key + np.uint64(step.node) * np.uint64(0x94D049BB133111EB)
+
+
+@inlined
+def slot_of(walk: Walk) -> int:
+    return int(np.int64(_key(walk) >> np.uint64(36))) & (len(walk.seen) - 1)
+
+
+@inlined
+def _stays_ahead(net: Network, guide: Guide, walk: Walk, slot: int) -> bool:
+    step, rival = walk.path[walk.counters[DEPTH]], walk.seen[slot]
+    ahead, lead = rival.value - step.value, lead_over(net, clock_of(rival), clock_of(step))
+    if lead < 0:
+        return ahead >= cost_of_lagging(net, -lead, walk.counters[STOPS_LEFT])
+    if lead == 0 or ahead >= lead * rival.delay_worth:
+        return True
+    # Failing that, every stop that may still come is taken to be early.
+    for node in guide.last_to_open:
+        if ahead < 0 or not may_be_early(net, clock_of(rival), node):
+            break
+        to_come = walk.state[node - 1] == 0 if node <= net.n else walk.state[node - 1 - net.n] < 2
+        ahead -= to_come * cost_of_leading(net, lead)
+    return ahead >= 0
+
+
+@inlined
+def is_dominated(net: Network, guide: Guide, walk: Walk) -> bool:
+    """If not, the path may take the rival's place."""
+    step, slot, key = walk.path[walk.counters[DEPTH]], slot_of(walk), _key(walk)
+    rival, stops = walk.seen[slot], walk.seen_stops[slot]
+    if rival.key == key and rival.stamp > walk.counters[EPOCH] and rival.value >= step.value:
+        same = stops[len(walk.visited)] == step.node
+        for index in range(len(walk.visited)):
+            same &= stops[index] == walk.visited[index]
+        if same:
+            step.delay_worth = rival.delay_worth  # a delay of the path is beaten by the same delay of the rival
+            return _stays_ahead(net, guide, walk, slot)
+    walk.counters[STAMP] += 1
+    rival.key, rival.stamp, rival.value, rival.delay_worth = key, walk.counters[STAMP], step.value, np.inf
+    step.slot, step.stamp, stops[len(walk.visited)] = slot, rival.stamp, step.node
+    set_clock(rival, clock_of(step))
+    for index in range(len(walk.visited)):
+        stops[index] = walk.visited[index]
+    return False
+
+
+@inlined
+def note_searched(walk: Walk, depth: int) -> None:
+    """The subtree of the path's stop at this depth is done."""
+    step, before = walk.path[depth], walk.path[depth - 1]
+    if step.slot >= 0 and walk.seen[step.slot].stamp == step.stamp:
+        walk.seen[step.slot].delay_worth = step.delay_worth
+    before.delay_worth = max(before.delay_worth, step.relief + step.delay_worth)

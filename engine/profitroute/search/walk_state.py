@@ -1,0 +1,82 @@
+"""What the search over one vehicle's stops reads, and its scratch space."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from profitroute.kernels.timing import CLOCK_FIELDS
+
+AVAILABLE, ON_BOARD, GONE = 0, 1, 2
+PLANS_A_WALK = 64
+DEPTH, OPEN, NODES, EPOCH, STAMP, STOPS_LEFT = range(6)
+
+STEP = np.dtype(
+    [
+        ("node", "i4"),
+        ("hub", "i4"),  # the requests on board that are not overdue
+        ("forgotten", "i4"),  # how many others are on board
+        ("slot", "i4"),  # where it is among the partial routes seen, or −1
+        ("stamp", "i8"),
+        ("key", "u8"),  # a hash of the stops visited
+        ("open_to", "u8"),  # a bit for each partial plan that can still use the route
+        ("value", "f8"),  # the reduced profit so far
+        ("promise", "f8"),  # the table's bound on the whole route
+        ("spare", "f8"),  # the simple bound on what can follow
+        ("load", "f8"),
+        ("arrival", "f8"),  # mean
+        ("relief", "f8"),
+        ("delay_worth", "f8"),  # see dominance.py
+        *CLOCK_FIELDS,
+    ]
+)
+"""The vehicle on leaving a stop."""
+
+BRANCH = np.dtype([("depth", "i2"), ("node", "i2"), ("edge", "i4"), ("bound", "f8")])
+"""`edge` is −1 for a stop of an overdue request, and `node` is −1 for the depot at the start."""
+
+SEEN = np.dtype([("key", "u8"), ("stamp", "i8"), ("value", "f8"), ("delay_worth", "f8"), *CLOCK_FIELDS])
+CANDIDATE = np.dtype([("edge", "i8"), ("time", "f8")])
+
+
+class Guide(NamedTuple):
+    """Prices, and the bounds that go with them."""
+
+    reward: np.ndarray  # by node: a request's two stops add up to its revenue less its price
+    entry: np.ndarray  # by node: the least that a visit costs
+    margin: np.ndarray  # by request: the most that serving it adds, at least 0
+    last_to_open: np.ndarray  # the stops, the one whose window opens last first
+
+
+class Walk(NamedTuple):
+    """A search's scratch space.
+
+    One walk serves up to 64 partial plans that each want a last route. Each bars some requests, and has a
+    handicap that its route must make up for. They are in order of handicap. Listing has one, with none.
+    """
+
+    path: np.ndarray  # STEP by depth; depth 0 is the depot
+    open: np.ndarray  # BRANCH stack: each hangs from a stop of the current path
+    state: np.ndarray  # by request
+    visited: np.ndarray  # a bit for each node on the path
+    counters: np.ndarray  # partial routes stamped before the EPOCH belong to another search
+    barred_by: np.ndarray  # by request: a bit for each partial plan
+    handicap: np.ndarray  # by partial plan, and infinite one past the last bit
+    seen: np.ndarray  # SEEN by hash of the visited stops
+    seen_stops: np.ndarray  # their last stop and `visited` bits, so that a hash collision prunes nothing
+    candidates: np.ndarray
+
+
+def new_walk(n: int, seen_slots: int) -> Walk:
+    words = (2 * n + 64) // 64
+    return Walk(
+        np.zeros(2 * n + 2, STEP),
+        np.zeros((2 * n + 2) * (n + 1), BRANCH),
+        np.zeros(n, np.int8),
+        np.zeros(words, np.uint64),
+        np.zeros(6, np.int64),
+        np.zeros(n, np.uint64),
+        np.append(np.zeros(PLANS_A_WALK), np.inf),
+        np.zeros(seen_slots, SEEN),
+        np.zeros((seen_slots, words + 1), np.uint64),
+        np.zeros(2 * n + 2, CANDIDATE),
+    )
