@@ -16,7 +16,6 @@ SEARCHES = ("solve", "batch", "milp")  # these answer a signal with the best pla
 
 app = typer.Typer(
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},

@@ -18,14 +18,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from profitroute.errors import InputError
-from profitroute_cli.options import INSTANCE_OPTIONS, SEARCH_OPTIONS, Options
+from profitroute_cli.options import FLAG_NAMES, INSTANCE_OPTIONS, SEARCH_OPTIONS, Options
 from profitroute_cli.terminal import say
 
 if TYPE_CHECKING:
     from profitroute.formats import Config
     from profitroute.model.instance import Instance
+    from profitroute.model.plan import Routes
 
 Command = Callable[..., None]
+
+WIDE_GAP = 0.5
 
 
 @dataclass(frozen=True)
@@ -48,13 +51,31 @@ class Source:
         named = (self.path, self.preset, *self.config.instance.values())
         return [path for path in named if isinstance(path, Path)]
 
-    def read(self) -> "Instance":
-        from profitroute.formats import read
+    def read(self, *, explain: bool = False) -> "Instance":
+        """With `explain`, first say what was understood."""
+        from profitroute.formats.instances.files import read_in_full
+        from profitroute.formats.instances.understood import understood
 
-        instance = read(self.path, **self.config.instance)
+        instance, reading = read_in_full(self.path, self.config.instance)
+        for line in understood(instance, reading) if explain else ():
+            say(line)
         for note in instance.notes:
             say(f"Note: {self.path}: {note}")
         return instance
+
+    def note_a_wide_gap(self) -> None:
+        gap = self.config.solve.get("gap") or 0
+        if gap >= WIDE_GAP and "%" not in str(self.flags.get("gap")):
+            say(f"Note: a gap of {gap:g} is {gap:.0%}, so almost any plan will do; for {gap:g}% write --gap {gap:g}%")
+
+
+def starting_routes(path: Path, instance: "Instance") -> "Routes | None":
+    from profitroute.formats.plans.files import read_start
+
+    routes, notes = read_start(path, instance)
+    for note in notes:
+        say(f"Note: {path}: {note}")
+    return routes
 
 
 def reads_instance(command: Command) -> Command:
@@ -72,7 +93,7 @@ def _with_options(command: Command, options: Options) -> Command:
     several = first.annotation == list[Source]
     argument = typer.Argument(
         metavar="INSTANCE..." if several else "INSTANCE",
-        help="JSON, orders as CSV or .xlsx, or a Li & Lim or Sartori & Buriol file.",
+        help="JSON; orders as CSV, .xlsx, .xls or .ods; or a VRPLIB, Li & Lim or Sartori & Buriol file.",
     )
     parameters = [
         first.replace(annotation=Annotated[list[Path] if several else Path, argument]),
@@ -93,7 +114,7 @@ def _with_options(command: Command, options: Options) -> Command:
 
 
 def _option(name: str, kind: Any, placeholder: str, text: str) -> inspect.Parameter:
-    flag = name.replace("_", "-")
+    flag = FLAG_NAMES.get(name, name).replace("_", "-")
     option = typer.Option(
         f"--{flag}/--no-{flag}" if kind is bool else f"--{flag}", metavar=placeholder, help=text, show_default=False
     )

@@ -1,42 +1,57 @@
 """The flags that several commands share. Each is also a key of a config file."""
 
 from pathlib import Path
+from typing import Any
 
-Options = dict[str, tuple[type, str, str]]  # keyword: (type, placeholder, help)
+Options = dict[str, tuple[Any, str, str]]  # keyword: (type, placeholder, help)
 
 SEARCH_OPTIONS: Options = {
-    "time_limit": (float, "S", "Stop after this many seconds, with the best plan and a bound. Default: no limit."),
+    "time_limit": (str, "TIME", "Stop with the best plan so far after 60 (seconds), 5m or 1h. Default: no limit."),
     "workers": (int, "N", "1 never starts Ray; more always search on Ray. Default: every core, on Ray if long."),
     "ray": (bool, "", "--no-ray keeps the search on threads. Default: Ray starts if the run looks like passing 5 s."),
-    "gap": (float, "G", "Stop once (bound - profit) / profit is at most this: 0.01 is 1 %. Default: 0."),
-    "memory": (float, "GB", "For all processes together. Default: a share of what is free."),
+    "gap": (str, "SHARE", "Stop once no plan can be better by more than this: 1% or 0.01. Default: 0."),
+    "memory": (str, "SIZE", "For all processes together: 2 (GB) or 800MB. Default: 60% of what is free."),
     "seed": (int, "N", "Seed of the heuristic. Default: 0."),
     "method": (str, "priced|paper", "'paper' is the paper's Algorithm 1, a baseline. Default: priced."),
-    "address": (str, "HOST:PORT", "Search on this running Ray cluster."),
+    "address": (str, "HOST:PORT", "Search on this running Ray cluster. Default: this machine."),
 }
 
 INSTANCE_OPTIONS: Options = {
     "config": (Path, "FILE.toml", "A preset of these options. Flags override it, and it overrides the instance."),
-    "vehicles": (int, "K", "Number of vehicles."),
-    "capacity": (float, "Q", "Capacity of each vehicle."),
-    "revenue": (float, "R", "The same revenue for every request."),
-    "fixed_cost": (float, "COST", "For each vehicle used."),
-    "max_duration": (float, "TIME", "Hard limit on a route's expected duration."),
-    "distance_cost": (float, "COST", "For each unit of distance."),
-    "earliness_cost": (float, "COST", "For each unit of expected earliness."),
-    "tardiness_cost": (float, "COST", "For each unit of expected tardiness."),
-    "uncertainty": (str, "TRIP,SPREAD", "30,6: a 30-minute trip varies by about 6 minutes. Sets alpha and beta."),
-    "alpha": (float, "A", "An arc of duration t takes Gamma(shape A * t, scale B)."),
-    "beta": (float, "B", "See --alpha."),
-    "depot": (str, "X,Y", "Where the depot is; LAT,LON if the orders have those."),
-    "day_start": (str, "TIME", "When the vehicles leave, such as 8:00."),
-    "day_end": (str, "TIME", "Returning later than this costs tardiness."),
-    "speed": (float, "V", "Distance an hour: km/h with latitude and longitude."),
-    "detour": (float, "F", "Road distance over straight-line distance."),
-    "distances": (Path, "FILE", "Road distances: a CSV matrix or a saved OSRM table reply."),
-    "durations": (Path, "FILE", "Road durations, likewise."),
-    "osrm": (Path, "FILE", "A saved OSRM table reply, for both."),
-    "sheet": (str, "NAME", "The workbook's sheet that holds the orders."),
-    "encoding": (str, "NAME", "Of a text file that is not Unicode, such as cp1250."),
-    "decimal": (str, "point|comma", "The decimal mark, where a table leaves it open."),
+    "vehicles": (int, "K", "Number of vehicles. A table of orders needs it."),
+    "capacity": (str, "LOAD", "Of each vehicle: 12, in the orders' unit, or 3.5t. A table of orders needs it."),
+    "revenue": (str, "MONEY", "The same revenue for every request. Default: the file's."),
+    "fixed_cost": (str, "MONEY", "For each vehicle used. Default: 0."),
+    "max_duration": (
+        str,
+        "TIME",
+        "Hard limit on a route's expected duration: 8h, 8:00 or 480 (minutes). Default: none.",
+    ),
+    "distance_cost": (str, "MONEY", "For each km, or the file's unit of distance; or as in 1.8/mi. Default: 1."),
+    "earliness_cost": (str, "MONEY", "For each minute early, or the file's unit of time; or as in 6/h. Default: 0.1."),
+    "tardiness_cost": (str, "MONEY", "For each minute late, likewise. Default: 0.3."),
+    "uncertainty": (str, "TRIP,SPREAD", "30,6: a 30-minute trip varies by about 6 minutes. Default: by 5.5."),
+    "alpha": (float, "A", "In place of --uncertainty: a trip of duration t takes Gamma(A * t, scale B). Default: 1."),
+    "beta": (float, "B", "See --alpha. In the unit of time. Default: 1."),
+    "depot": (str, "X,Y", "Where the depot is; LAT,LON if the orders have those. A table of orders needs it."),
+    "day_start": (str, "TIME", 'When the vehicles leave: 8:00 or "2030-03-15 8:00". Clock times need it. Default: 0.'),
+    "day_end": (str, "TIME", "Returning later than this, such as 17:00, costs tardiness. Default: no end."),
+    "timezone": (str, "ZONE", "The local zone, such as Europe/Berlin. Default: the one that the times are written in."),
+    "speed": (str, "SPEED", "km/h, the file's distance an hour, or as in 25mph. Default: 40 with LAT,LON."),
+    "detour": (float, "F", "Road distance over straight-line distance. Default: 1.3 with LAT,LON, else 1."),
+    "distances": (Path, "FILE", "Road distances: a CSV matrix or a server's saved reply. Default: straight lines."),
+    "durations": (Path, "FILE", "Road durations, likewise. Default: from the distances and --speed."),
+    "osrm": (Path, "FILE", "A saved reply of OSRM, openrouteservice or Valhalla, for both."),
+    "matrix_units": (str, "UNITS", "Of CSV matrices: m, km or mi, and s, min or h, as in mi,s. Default: as they are."),
+    "columns": (
+        list[str],
+        "FIELD=HEADING",
+        'Which column gives a field, as in revenue="Net price". Repeat it for more.',
+    ),
+    "service_unit": (str, "s|min|h", "Of service times that name no unit. Default: min, or s beside Unix times."),
+    "sheet": (str, "NAME", "The workbook's sheet that holds the orders. Default: the one that fits."),
+    "encoding": (str, "NAME", "Of a text file that is not Unicode, such as cp1250. Default: cp1252."),
+    "decimal": (str, "point|comma", "The decimal mark. Default: as the table's cells show."),
 }
+
+FLAG_NAMES = {"columns": "column"}  # where it is not the keyword

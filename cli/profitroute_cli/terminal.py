@@ -12,7 +12,7 @@ PIPE_WIDTH = 200  # tables written to a file or pipe are not squeezed
 
 def printable(text: object) -> str:
     """`text` on one line, with its control characters spelt out, so that none can steer the terminal."""
-    from profitroute.report import wording
+    from profitroute.model import wording
 
     return wording.printable(str(text)).replace("\n", "\\n")
 

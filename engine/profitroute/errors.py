@@ -24,7 +24,7 @@ def quote(value: object) -> str:
         return "null"
     if isinstance(value, int) and value.bit_length() > 200:
         return "a huge number"
-    text = repr(value)
+    text = " ".join(repr(value).split("\n"))
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
@@ -40,3 +40,9 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
     match = closest(str(name), names)
     hint = f"did you mean {match!r}?" if match else f"the known ones are {', '.join(names)}"
     return InputError(f"unknown {kind} {quote(name)}; {hint}")
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    """The first few items, and how many more there are."""
+    texts = list(map(str, items))
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")

@@ -25,10 +25,10 @@ def generate(
     (S 50, L 80, X 100), such as "RL". `windows` is "regular" or "wide". `vehicles` defaults to
     6 for every 100 requests, and at least 2.
     """
-    family = family.upper()
+    family = str(family).upper()
     if family not in FAMILIES:
         raise InputError(f"family: {family!r} is not one of {', '.join(FAMILIES)}")
-    if windows not in WINDOW_WIDTHS:
+    if str(windows) not in WINDOW_WIDTHS:
         raise InputError(f"windows: {windows!r} is not one of {', '.join(WINDOW_WIDTHS)}")
     requests = checks.whole("requests", requests, 0, MAX_REQUESTS)
     if vehicles is None:

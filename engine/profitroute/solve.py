@@ -3,20 +3,24 @@
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from datetime import timedelta
 
 import numpy as np
 
 from profitroute.bounds.simple import simple_bound
-from profitroute.errors import InputError
+from profitroute.formats.instances.files import read
+from profitroute.formats.plans.files import StoredPlan, read_start
 from profitroute.heuristic.greedy import greedy_routes
 from profitroute.kernels.network import Network, build_network
+from profitroute.model.arguments import check_instance
 from profitroute.model.evaluate import evaluate
 from profitroute.model.instance import Instance
-from profitroute.model.plan import NO_PLAN, Plan
+from profitroute.model.plan import NO_PLAN, Plan, Routes
 from profitroute.model.progress import Progress
 from profitroute.model.result import Result, StopReason
+from profitroute.model.start_plan import fitted_start
 from profitroute.parallel.ray.session import caller_started_ray
-from profitroute.runtime.arguments import check_arguments, check_ray_arguments
+from profitroute.runtime.arguments import check_arguments, check_hooks, check_ray_arguments, checked_limits
 from profitroute.runtime.checkpointer import Checkpointer
 from profitroute.runtime.compilation import compile_kernels, is_compiled
 from profitroute.runtime.outcome import conclude, discard_false_bound
@@ -27,17 +31,19 @@ from profitroute.runtime.workers import RayUse, Workers
 _SHARE_OF_FREE_MEMORY = 0.6
 _ENGINE_BYTES = 300e6  # numba, HiGHS, the kernels and their scratch space
 
+Start = Result | StoredPlan | Sequence[Sequence[int]] | Sequence[Sequence[str]] | str | os.PathLike[str]
+
 
 def solve(
-    instance: Instance,
+    instance: Instance | str | os.PathLike[str],
     *,
-    time_limit: float | None = None,
+    time_limit: float | str | timedelta | None = None,
     workers: int | None = None,
     method: str = "priced",
-    gap: float = 0.0,
-    memory: float | None = None,
+    gap: float | str = 0.0,
+    memory: float | str | None = None,
     seed: int = 0,
-    start: Sequence[Sequence[int]] | None = None,
+    start: Start | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     address: str | None = None,
     ray: bool = True,
@@ -47,16 +53,17 @@ def solve(
     """Find the plan with the greatest expected profit. However the run ends, the result's bound is a true one.
 
     Args:
-        instance: The problem.
-        time_limit: Seconds. By default the run goes on until it has a proof or, where the table that a proof
+        instance: The problem, or the path of a file that `read` needs no options for.
+        time_limit: Seconds, or as in "5m". By default the run goes on until it has a proof or, where the table that a proof
             needs does not fit, until the plan stops improving.
         workers: 1 never starts Ray; more always search the tree on Ray. By default every usable core works, and
             Ray starts in the background once the run looks like lasting more than 5 s.
         method: "priced", or "paper" for the paper's Algorithm 1.
-        gap: Stop once (bound − objective) / max(1, |objective|) is this small. Default 0.
+        gap: Stop once (bound − objective) / max(1, |objective|) is this small: 0.01 or "1%". Default 0.
         memory: Gigabytes for all processes together. By default, 60 % of what is free.
         seed: For the heuristic. Default 0.
-        start: The routes of a feasible plan to start from, as `read_plan` or an earlier result gives them.
+        start: An earlier result, a stored plan, the routes of either, a plan's path, or a list of ids for each
+            vehicle. It goes by request ids. If it no longer fits it is repaired, and `stats.notices` says how.
         checkpoint: A file to save the search in, and to resume from if it exists.
         address: A Ray cluster to search on.
         ray: False keeps the search on this process's threads.
@@ -66,12 +73,16 @@ def solve(
     Raises:
         InputError: An argument, the start plan or the checkpoint cannot be used.
     """
-    check_arguments(time_limit, workers, method, gap, memory, seed)
+    seconds, share, gigabytes = checked_limits(time_limit, gap, memory)
+    check_arguments(seconds, workers, method, share, gigabytes, seed)
     check_ray_arguments(ray, address)
-    run, net = Run(time_limit, gap, stop, on_progress), build_network(instance)
+    check_hooks(checkpoint, stop, on_progress)
+    instance = read(instance) if isinstance(instance, str | os.PathLike) else instance
+    check_instance(instance)
+    run, net = Run(seconds, share, stop, on_progress), build_network(instance)
     checkpointer = Checkpointer(run, instance, net, method, checkpoint)
-    _take_stock(run, instance, net, checkpointer, method, start)
-    allowed = int(memory * 1e9 if memory else _SHARE_OF_FREE_MEMORY * free_memory())
+    _take_stock(run, instance, net, checkpointer, method, _start_routes(run, instance, start))
+    allowed = int(gigabytes * 1e9 if gigabytes else _SHARE_OF_FREE_MEMORY * free_memory())
     count, ray_use = workers or usable_cores(), _ray_use(ray, workers, address)
     reason: StopReason = "interrupted"
     with Workers(run, count, ray=ray_use, memory=allowed, address=address, most_tasks=workers) as all_workers:
@@ -110,6 +121,17 @@ def _all_revenue(net: Network) -> float:
     return float(np.maximum(net.revenue, 0.0).sum())
 
 
+def _start_routes(run: Run, instance: Instance, start: Start | None) -> Routes | None:
+    if start is None:
+        return None
+    routes, notes = (
+        read_start(start, instance) if isinstance(start, str | os.PathLike) else fitted_start(instance, start)
+    )
+    for note in notes:
+        run.notify(note)
+    return routes
+
+
 def _take_stock(
     run: Run,
     instance: Instance,
@@ -119,8 +141,6 @@ def _take_stock(
     start: Sequence[Sequence[int]] | None,
 ) -> None:
     """A plan and a bound before anything is compiled, so that a run has both however soon it stops."""
-    if start is not None and (broken := evaluate(instance, tuple(map(tuple, start))).violations):
-        raise InputError(f"the start plan is not feasible: {'; '.join(broken)}")
     for routes in (checkpointer.resumed.routes, start, (), greedy_routes(net) if method == "priced" else None):
         if routes is not None:
             run.offer(_checked_plan(instance, routes))

@@ -50,7 +50,9 @@ def mutate_json(data, dice):
 def mutate_workbook(data, dice):
     buffer = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(buffer, "w") as target:
-        victim = dice.choice(source.namelist() + ["xl/worksheets/sheet1.xml"] * 10)
+        victim = dice.choice(
+            source.namelist() + [n for n in source.namelist() if n.endswith(("sheet1.xml", "content.xml"))] * 10
+        )
         for name in source.namelist():
             target.writestr(name, mutate_bytes(source.read(name), dice) if name == victim else source.read(name))
     return buffer.getvalue()
@@ -63,7 +65,7 @@ def use(instance):
 
 
 def use_orders(path):
-    use(read(path, **read_config(SAMPLES / "orders.toml").instance))
+    use(read(path, **read_config(SAMPLES / "orders.toml").instance | {"capacity": "2 t"}))
 
 
 def use_plan(path, instance=INSTANCE):
@@ -78,6 +80,7 @@ def stop_list(path):
 MATRIX = "km;depot;Müller pickup;b pickup;Müller delivery;b delivery\n" + "0;1,5;2;3;4\n" * 5
 REPLY = {"code": "Ok", "durations": [[1] * 5] * 5, "distances": [[2] * 5] * 5, "sources": [{"location": [11.5, 48.1]}]}
 CITY = DATA / "formats/sartori_buriol.txt"
+ISLAND = {"depot": "21.328,-157.881", "vehicles": 1, "capacity": 4}
 READERS = {
     "instance.json": (DATA / "v1/instance.json", lambda path: use(read(path))),
     "overridden.json": (DATA / "v1/instance.json", lambda path: use(read(path, revenue=1, alpha=2, day_end="23:00"))),
@@ -87,6 +90,15 @@ READERS = {
     "orders.xlsx": (SAMPLES / "orders.xlsx", use_orders),
     "matrix.csv": (MATRIX, lambda path: use(read(DATA / "v1/instance.json", distances=path))),
     "osrm.json": (json.dumps(REPLY), lambda path: use(read(CITY, revenue=1, vehicles=1, osrm=path))),
+    "tiny.vrp": (DATA / "inputs/tiny.vrp", lambda path: use(read(path, revenue=1))),
+    "valhalla.json": (
+        DATA / "inputs/valhalla.json",
+        lambda path: use(read(DATA / "inputs/island.csv", osrm=path, **ISLAND)),
+    ),
+    "zones.csv": (DATA / "inputs/iso-dst.csv", use_orders),
+    "stops.csv": (DATA / "formats/stops.csv", use_orders),
+    "orders.xls": (DATA / "formats/orders.xls", use_orders),
+    "orders.ods": (DATA / "formats/orders.ods", use_orders),
     "orders.toml": (SAMPLES / "orders.toml", read_config),
     "solver.toml": (DATA / "v1/config.toml", read_config),
     "plan.json": (DATA / "v1/plan.json", use_plan),
@@ -105,9 +117,11 @@ def test_mutated_files_give_a_result_or_a_clear_error(tmp_path, name):
     )
     path.write_bytes(original)
     reader(path)
-    structured = {".json": mutate_json, ".xlsx": mutate_workbook}.get(path.suffix, mutate_bytes)
+    structured = {".json": mutate_json, ".xlsx": mutate_workbook, ".ods": mutate_workbook}.get(
+        path.suffix, mutate_bytes
+    )
     refusals = []
-    for _ in range(ROUNDS // 4 if path.suffix == ".xlsx" else ROUNDS):
+    for _ in range(ROUNDS // 4 if path.suffix in (".xlsx", ".xls", ".ods") else ROUNDS):
         path.write_bytes(dice.choice([mutate_bytes, structured, structured])(original, dice))
         try:
             reader(path)

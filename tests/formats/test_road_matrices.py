@@ -1,10 +1,11 @@
-"""Road matrices as CSV and as saved OSRM replies."""
+"""Road matrices as CSV and as routing servers' saved replies."""
 
 import json
 
+import numpy as np
 import pytest
 
-from profitroute import InputError, read
+from profitroute import InputError, read, write_instance
 
 NO_PLACES = "id,revenue,quantity\nr1,9,1\n"
 PLACES = "id,revenue,quantity,pickup_lat,pickup_lon,delivery_lat,delivery_lon\nr1,9,1,52.1,13,52,13.2\n"
@@ -74,9 +75,13 @@ def test_a_reply_with_durations_alone(with_matrix):
         ("distances", "0,1,2\n3,0\n5,6,0\n", "row 2: the matrix must have 3 columns"),
         ("distances", "0,1,2\n3,0,-4\n5,6,0\n", "row 2, column 3: .*negative"),
         ("distances", "0;1;2\n3;0;4.000\n5;6;0\n", "row 2, column 3: '4.000' could be"),
-        ("distances", "0,1,2\n3,0,\n5,6,0\n", "the delivery of 'r1' is unreachable from the pickup of 'r1'"),
         ("distances", "depot,r1 pickup,r2 delivery\n0,1,2\n3,0,4\n5,6,0\n", "'r2 delivery' names no stop"),
-        ("osrm", REPLY | {"durations": [[0, None, 1], [1, 0, 1], [1, 1, 0]]}, "'r1' is unreachable from the depot"),
+        ("osrm", REPLY | {"durations": [[0, -60, 1], [1, 0, 1], [1, 1, 0]]}, "must not be negative"),
+        ("osrm", {"error": {"code": 6004, "message": "Too large"}}, "the server answered 'Too large'"),
+        ("osrm", {"error_code": 154, "error": "Path distance exceeds"}, "the server answered 'Path distance"),
+        ("osrm", REPLY | {"metadata": {"query": {"units": "yd"}}}, "distances are in 'yd'"),
+        ("osrm", {"sources_to_targets": [[{"time": 0, "distance": 0, "to_index": 2}]]}, "out of order"),
+        ("osrm", REPLY | {"sources": [{"lat": 13, "lon": 52}]}, "latitude and longitude look swapped"),
         ("osrm", REPLY | {"durations": [[0]]}, "durations must have 3 rows"),
         ("osrm", REPLY | {"sources": REPLY["sources"][::-1]}, r"sources\[0\] lies 13.7 km from the depot"),
         ("osrm", {"code": "TooBig", "message": "Too many"}, "OSRM answered 'TooBig'"),
@@ -85,3 +90,60 @@ def test_a_reply_with_durations_alone(with_matrix):
 def test_bad_matrices(with_matrix, option, content, message):
     with pytest.raises(InputError, match=f"roads: .*{message}"):
         with_matrix(option, content, PLACES)
+
+
+MILES = [[cell / 1.609344 for cell in row] for row in MATRIX]
+TRIPS = [
+    [{"time": time, "distance": distance} for time, distance in zip(*rows, strict=True)]
+    for rows in zip(REPLY["durations"], MATRIX, strict=True)
+]
+OTHER_SERVERS = {
+    "openrouteservice": REPLY | {"code": None, "metadata": {"query": {}}},
+    "openrouteservice in km": REPLY | {"distances": MATRIX, "metadata": {"query": {"units": "km"}}},
+    "openrouteservice in miles": REPLY | {"distances": MILES, "metadata": {"query": {"units": "mi"}}},
+    "valhalla": {"sources_to_targets": TRIPS, "targets": [[{"lat": 52, "lon": 13}]]},
+    "concise valhalla": {"sources_to_targets": {"durations": REPLY["durations"], "distances": MILES}, "units": "miles"},
+}
+
+
+@pytest.mark.parametrize("server", OTHER_SERVERS)
+def test_other_servers_replies(with_matrix, server):
+    instance = with_matrix("osrm", OTHER_SERVERS[server], PLACES)
+    assert instance.distance_matrix == pytest.approx(np.array(MATRIX))
+    assert instance.duration_matrix[1].tolist() == [1.5, 0, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("option", "content"),
+    [
+        ("distances", "0,1,2\n3,0,\n5,6,0\n"),
+        ("durations", "0,1,2\n3,0,inf\n5,6,0\n"),
+        ("osrm", REPLY | {"durations": [[0, 1, 1], [1, 0, None], [1, 1, None]]}),
+        ("osrm", {"sources_to_targets": [TRIPS[0], [*TRIPS[1][:2], {"time": None, "distance": None}], TRIPS[2]]}),
+    ],
+)
+def test_an_unreachable_pair_is_kept_and_noted(with_matrix, tmp_path, option, content):
+    instance = with_matrix(option, content, PLACES)
+    assert np.argwhere(instance.unreachable).tolist() == [[1, 2]]
+    assert "from the pickup of 'r1' to the delivery of 'r1'" in str(instance.notes)
+    write_instance(instance, tmp_path / "day.json")
+    assert np.argwhere(read(tmp_path / "day.json").unreachable).tolist() == [[1, 2]]
+
+
+def test_one_triangle_is_mirrored(with_matrix):
+    assert with_matrix("distances", "0,,\n3,0,\n5,6,0\n").distance_matrix.tolist() == [[0, 3, 5], [3, 0, 6], [5, 6, 0]]
+
+
+def test_the_units_of_a_csv_matrix(with_matrix):
+    metres = "0,14000,17000\n14000,0,22000\n17000,22000,0\n"
+    assert "--matrix-units" in str(with_matrix("distances", metres, PLACES).notes)
+    assert with_matrix("distances", metres, PLACES, matrix_units="m,s").distance_matrix[0, 1] == 14
+    assert with_matrix("distances", "Distance (metres)\n" + metres, PLACES).distance_matrix[0, 1] == 14
+    seconds = "0,1200,1500\n1200,0,1800\n1500,1800,0\n"
+    assert "no road allows" in str(with_matrix("durations", seconds, PLACES).notes)
+    assert with_matrix("durations", seconds, PLACES, matrix_units="s").duration_matrix[0, 1] == 20
+
+
+def test_a_stop_moved_to_a_road_is_noted(with_matrix):
+    reply = REPLY | {"sources": [{"location": [13, 52.02], "snapped_distance": 2300}]}
+    assert "the depot (2.3 km)" in str(with_matrix("osrm", reply, PLACES).notes)

@@ -13,11 +13,11 @@ from profitroute.errors import InputError
 from profitroute.model.instance import Instance
 from profitroute.model.parts import Fleet, Request, Stop
 from profitroute.model.result import Result, Stats
+from profitroute.model.wording import money
 from profitroute.report.charts.view import PlanView
 from profitroute.report.drawing.scale import Scale
 from profitroute.report.html_file import write_report
 from profitroute.report.plots import write_plots
-from profitroute.report.wording import money
 
 
 class Page(HTMLParser):
@@ -94,7 +94,7 @@ def test_a_plan_that_breaks_rules_is_never_called_optimal(tmp_path):
 def test_no_requests_and_a_single_address_can_be_drawn(tmp_path, count):
     requests = [Request(f"r{i}", 5, 0, Stop(), Stop()) for i in range(count)]
     instance = Instance(requests, Fleet(1, 0), Stop(), distances=np.zeros((2 * count + 1,) * 2))
-    assert "sketch from distances" in Page(as_result(instance, ((1, 2, 3, 4),) if count else ()), tmp_path).text
+    assert "estimated from distances" in Page(as_result(instance, ((1, 2, 3, 4),) if count else ()), tmp_path).text
 
 
 def test_without_coordinates_the_map_keeps_the_distances():

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from analysis_cases import HOSTILE, SMALL, as_result, hostile_result, random_routes
-from profitroute.formats import read
+from profitroute import evaluate, read, read_config
 from profitroute.report.html_file import write_report
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -98,6 +98,31 @@ def test_it_loads_with_no_errors_and_no_requests(browser, tmp_path, name):
     assert browser.value("document.querySelectorAll('.vehicle').length") == len(routes)
     assert browser.value("document.documentElement.scrollWidth <= innerWidth")
     assert browser.problems() == []
+
+
+CUT_OFF = """[...document.querySelectorAll('td, svg, .card, nav')].filter(part => {
+    const box = part.getBoundingClientRect();
+    return box.right > 390 || (part.matches('td, .card') && part.scrollWidth > part.clientWidth + 1);
+}).map(part => part.outerHTML.slice(0, 80))"""
+ARRIVALS = """[...document.querySelectorAll('.vehicle td[data-label=Arrives]')]
+    .filter(cell => cell.checkVisibility()).map(cell => cell.innerText)"""
+
+
+def test_a_phone_shows_every_arrival_and_cuts_nothing_off(browser, tmp_path):
+    samples = INSTANCES.parent / "samples"
+    instance = read(samples / "orders.csv", **read_config(samples / "orders.toml").instance)
+    routes = ((1, 2, 15, 16, 7, 21), (3, 17, 6, 20))
+    browser.call("Emulation.setDeviceMetricsOverride", width=390, height=844, deviceScaleFactor=1, mobile=True)
+    try:
+        show(browser, as_result(instance, routes), tmp_path)
+        visits = [visit for route in evaluate(instance, routes).routes for visit in (*route.visits, route.depot_return)]
+        assert browser.value(ARRIVALS) == [instance.format_time(visit.arrival) for visit in visits]
+        assert browser.value("document.documentElement.scrollWidth") == 390
+        assert browser.value(CUT_OFF) == []
+        show(browser, hostile_result(), tmp_path)
+        assert browser.value(CUT_OFF) == []
+    finally:
+        browser.call("Emulation.clearDeviceMetricsOverride")
 
 
 def test_a_plan_without_routes_loads_too(browser, tmp_path):

@@ -32,6 +32,7 @@ def batch(
 
         settings = sources[0].config.solve
         instances = [source.read() for source in sources]
+        sources[0].note_a_wide_gap()
         inputs = [path for source in sources for path in source.files]
         plan_files = [plan_path(plans, instance) for instance in instances] if plans and plans.is_dir() else []
         check_outputs([out, *dict.fromkeys(plan_files)], inputs)

@@ -18,7 +18,7 @@ InstanceOut = Annotated[Path | None, typer.Option(metavar="FILE.json", help="Def
 def convert(source: Source, out: InstanceOut = None) -> None:
     """Write any input, with its options, as a JSON instance."""
     check_outputs([out], source.files)
-    write_or_print(source.read(), out)
+    write_or_print(source.read(explain=out is not None), out)
 
 
 def write_or_print(instance: "Instance", out: Path | None) -> None:

@@ -27,7 +27,7 @@ def evaluate(
     from profitroute.formats.json_text import dump_json
     from profitroute.model.evaluate import evaluate
     from profitroute.model.result import Result, Stats
-    from profitroute.report.wording import counted
+    from profitroute.model.wording import counted
     from profitroute_cli.views.figures import money
     from profitroute_cli.views.plan import print_plan
 

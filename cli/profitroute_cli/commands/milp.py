@@ -12,7 +12,7 @@ import typer
 
 from profitroute.errors import InputError
 from profitroute_cli import exit_codes, interrupts
-from profitroute_cli.inputs import Source, check_outputs, reads_instance
+from profitroute_cli.inputs import Source, check_outputs, reads_instance, starting_routes
 from profitroute_cli.main import elapsed
 from profitroute_cli.terminal import console, emit, say
 
@@ -23,7 +23,10 @@ if TYPE_CHECKING:
 @reads_instance
 def milp(
     source: Source,
-    time_limit: Annotated[float | None, typer.Option(metavar="S", help="Stop after this many seconds.")] = None,
+    limit: Annotated[
+        str | None,
+        typer.Option("--time-limit", metavar="TIME", help="Stop after 60 (seconds) or 5m. Default: no limit."),
+    ] = None,
     start: Annotated[Path | None, typer.Option(metavar="PLAN", help="Start from this plan.")] = None,
     export: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the model as .lp or .mps.")] = None,
     no_solve: Annotated[bool, typer.Option("--no-solve", help="Only write the model.")] = False,
@@ -34,21 +37,20 @@ def milp(
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
 ) -> None:
     """Solve the deterministic model on HiGHS, and value its routes under uncertainty."""
-    from profitroute.formats import check_plan_path, read_plan, write_plan
+    from profitroute.formats import check_plan_path, write_plan
     from profitroute.milp import solve_milp, write_model
-    from profitroute.model import checks
+    from profitroute.model import checks, units
     from profitroute_cli.views.progress import progress_view
 
     if no_solve and (out or not export):
         raise InputError("--no-solve needs --export, and leaves no plan for --out")
-    if time_limit is not None:
-        checks.amount("--time-limit", time_limit)
+    time_limit = None if limit is None else checks.amount("--time-limit", units.seconds("--time-limit", limit))
     if out:
         check_plan_path(out)
     check_outputs([out, export], source.files)
     with interrupts.while_reading():
-        instance = source.read()
-        routes = read_plan(start, instance).routes if start else None
+        instance = source.read(explain=not quiet)
+        routes = starting_routes(start, instance) if start else None
         if export:
             write_model(instance, export)
             say(f"Wrote {export}")

@@ -11,6 +11,15 @@ from profitroute_cli.inputs import Source, reads_instance
 from profitroute_cli.terminal import console, emit, say
 
 
+def _share(text: str) -> float:
+    from profitroute.model.units import share
+
+    try:
+        return share("it", text)
+    except InputError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
 @reads_instance
 def simulate(
     source: Source,
@@ -19,10 +28,14 @@ def simulate(
     seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same days.")] = 0,
     wait: Annotated[bool, typer.Option("--wait", help="Drivers who come early wait for the window to open.")] = False,
     congestion: Annotated[
-        float, typer.Option(metavar="SD", help="How much all of a day's trips vary together: 0.15 is 15 %.")
+        float,
+        typer.Option(metavar="SHARE", parser=_share, help="How much all of a day's trips vary together: 15% or 0.15."),
     ] = 0.0,
     tail: Annotated[
-        float, typer.Option(metavar="SHARE", help="The share of worst days that the CVaR averages.")
+        float,
+        typer.Option(
+            metavar="SHARE", parser=_share, help="The share of worst days that the CVaR averages: 5% or 0.05."
+        ),
     ] = 0.05,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the tables.")] = False,
 ) -> None:

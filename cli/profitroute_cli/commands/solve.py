@@ -8,13 +8,12 @@ import typer
 
 from profitroute.errors import InputError
 from profitroute_cli import exit_codes, interrupts
-from profitroute_cli.inputs import Source, check_outputs, searches_instance
+from profitroute_cli.inputs import Source, check_outputs, searches_instance, starting_routes
 from profitroute_cli.main import elapsed
 from profitroute_cli.terminal import console, emit, printable, say
 
 if TYPE_CHECKING:
     from profitroute.model.instance import Instance
-    from profitroute.model.plan import Routes
     from profitroute.model.result import Result
 
 BREAK_EVEN_SECONDS = 0.3  # the tables must not hold up an interrupted run
@@ -28,8 +27,10 @@ def solve(
     ] = None,
     report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a report that works offline.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the plan file in place of the tables.")] = False,
-    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
-    start: Annotated[Path | None, typer.Option(metavar="PLAN", help="Start from this plan.")] = None,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show only notes and the result.")] = False,
+    start: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="Start from this plan, repaired if need be.")
+    ] = None,
     checkpoint: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the search here as it runs, and resume it from here.")
     ] = None,
@@ -47,8 +48,9 @@ def solve(
             check_report_path(report)
         check_outputs([out, report, settings.get("checkpoint")], source.files)
         check_outputs([report], filter(None, [start]))  # --out may improve the start plan in place
-        instance = source.read()
-        routes = _starting_routes(start, instance) if start else None
+        instance = source.read(explain=not quiet)
+        source.note_a_wide_gap()
+        routes = starting_routes(start, instance) if start else None
 
     result = _search(instance, settings | {"start": routes}, quiet)
 
@@ -63,16 +65,6 @@ def solve(
         raise typer.Exit(exit_codes.INTERRUPTED)
     if result.objective is None:
         raise typer.Exit(exit_codes.NO_FEASIBLE_PLAN)
-
-
-def _starting_routes(path: Path, instance: "Instance") -> "Routes":
-    from profitroute.formats import read_plan
-    from profitroute.model.evaluate import evaluate
-
-    routes = read_plan(path, instance).routes
-    if violations := evaluate(instance, routes).violations:
-        raise InputError("\n  ".join([f"{path}: cannot start from a plan that breaks rules:", *violations]))
-    return routes
 
 
 def _search(instance: "Instance", settings: dict[str, Any], quiet: bool) -> "Result":
@@ -128,6 +120,8 @@ def _print(result: "Result", as_json: bool) -> None:
     if result.objective is not None:
         declined = break_even(instance, result.routes, time_limit=BREAK_EVEN_SECONDS)
         print_plan(screen, instance, evaluate(instance, result.routes), declined)
+    if result.objective is not None and (reason := result.reason):
+        screen.print(f"The plan is empty: {printable(reason)}.", style="yellow", soft_wrap=True)
     for notice in result.stats.notices:
         screen.print(f"Note: {printable(notice)}", style="yellow")
     if result.stats.nodes_on_ray:

@@ -6,8 +6,8 @@ PHASES = {
     "starting": "loading the solver",
     "compiling": "first use on this machine: compiling once",
     "heuristic": "looking for good plans",
-    "prices": "pricing the requests",
-    "table": "building the completion table",
+    "prices": "narrowing how much any plan could earn",
+    "table": "working out what each part of a route could still earn",
     "listing": "listing the routes that could do better",
     "search": "closing the gap",
 }

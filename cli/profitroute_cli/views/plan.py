@@ -7,11 +7,11 @@ from rich.table import Table
 from rich.text import Text
 
 from profitroute.analysis.break_even import BreakEven
+from profitroute.model import wording
 from profitroute.model.evaluate import Evaluation
 from profitroute.model.instance import Instance
 from profitroute.model.result import Result
 from profitroute.model.visits import RouteEvaluation, Visit
-from profitroute.report import wording
 from profitroute_cli.terminal import printable
 from profitroute_cli.views.columns import Columns
 from profitroute_cli.views.figures import gap_text, money
@@ -93,7 +93,7 @@ def verdict(result: Result, seconds: float) -> Text:
     style, meaning = {
         "optimal": ("green", figures),
         "feasible": ("yellow", figures),
-        "infeasible": ("red", "the required requests cannot all be served"),
-        "unknown": ("red", "stopped before any plan served all the required requests"),
+        "infeasible": ("red", printable(result.reason)),
+        "unknown": ("red", printable(result.reason)),
     }[result.status]
     return Text.assemble((result.status, f"bold {style}"), f": {meaning}, {seconds:.1f} s{reason}")

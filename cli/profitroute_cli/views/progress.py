@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from profitroute.model.instance import Instance
 from profitroute.model.progress import Progress
-from profitroute.report.wording import counted
+from profitroute.model.wording import counted
 from profitroute_cli.terminal import say
 from profitroute_cli.views.figures import PHASES, gap_text, money, where_searched
 

@@ -11,7 +11,7 @@ from profitroute.analysis.simulation import QUANTILES, SimulatedRoute, Simulatio
 from profitroute.model.evaluate import Evaluation
 from profitroute.model.instance import Instance
 from profitroute.model.visits import RouteEvaluation
-from profitroute.report.wording import duration_text, percent
+from profitroute.model.wording import duration_text, percent
 from profitroute_cli.terminal import printable
 from profitroute_cli.views.columns import table
 from profitroute_cli.views.figures import money

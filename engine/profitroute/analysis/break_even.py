@@ -1,7 +1,10 @@
 """What each declined request would have to pay for its cheapest insertion into a plan to break even."""
 
+import math
 from dataclasses import dataclass
 
+from profitroute.model import checks, units
+from profitroute.model.arguments import checked_routes
 from profitroute.model.insertion import cheapest_insertions, why_it_fits_nowhere
 from profitroute.model.instance import Instance
 from profitroute.model.plan import Routes
@@ -33,6 +36,9 @@ def break_even(instance: Instance, routes: Routes, *, time_limit: float | None =
 
     After `time_limit` seconds (default: no limit) the requests not yet reached are left out of the answer.
     """
+    routes = checked_routes(instance, routes)
+    if time_limit is not None and time_limit != math.inf:
+        time_limit = checks.number("time_limit", units.seconds("time_limit", time_limit))
     return tuple(
         BreakEven(request.id, request.revenue, *found)
         if found

@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import asdict, dataclass
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from profitroute.errors import InputError
+from profitroute.errors import InputError, quote
+from profitroute.model import checks, units
+from profitroute.model.arguments import checked_routes
 from profitroute.model.evaluate import evaluate
 from profitroute.model.instance import Instance
 from profitroute.model.legs import Floats, node_arrays
@@ -107,6 +110,10 @@ def simulate(
 
     A seed draws the same trips whatever `wait` and `congestion` are, so two runs differ by the options alone.
     """
+    routes, wait = checked_routes(instance, routes), checks.flag("wait", wait)
+    days, congestion = checks.whole("days", days, 0), checks.number("congestion", units.share("congestion", congestion))
+    if not isinstance(seed, Integral):
+        raise InputError(f"seed must be a whole number, not {quote(seed)}")
     if not 2 <= days <= MOST_DAYS:
         raise InputError(f"days must be from 2 to {MOST_DAYS:,}, not {days}")
     if seed < 0:

@@ -12,7 +12,8 @@ from profitroute.batch.rows import Row, read_rows, write_rows
 from profitroute.errors import InputError, quote
 from profitroute.formats import write_plan
 from profitroute.formats.atomic import check_writable
-from profitroute.model import checks
+from profitroute.model import checks, units
+from profitroute.model.arguments import check_callbacks, check_instance
 from profitroute.model.instance import Instance
 from profitroute.model.result import Result
 from profitroute.parallel.ray.sharing import shared_ray
@@ -43,7 +44,14 @@ def solve_batch(
     """
     from profitroute.solve import solve
 
+    if not isinstance(instances, Iterable) or isinstance(instances, str):
+        raise InputError(f"instances must be a list, not {quote(instances)}")
     instances = list(instances)
+    check_callbacks(stop, on_row=on_row)
+    for name, path in (("out", out), ("plans", plans)):
+        if path is not None:
+            checks.path(name, path)
+    settings = {name: units.solve_setting(name, value) for name, value in settings.items()}
     _check(instances, settings)
     stored = {row.instance: row for row in read_rows(out)} if out and os.path.isfile(out) else {}
     if out:
@@ -83,6 +91,8 @@ def plan_path(folder: str | os.PathLike[str], instance: Instance) -> Path:
 
 
 def _check(instances: list[Instance], settings: dict[str, Any]) -> None:
+    for instance in instances:
+        check_instance(instance)
     for name in ("checkpoint", "start"):
         if settings.get(name) is not None:
             raise InputError(f"{name} belongs to one instance, so a batch cannot use it")

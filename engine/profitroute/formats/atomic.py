@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from profitroute.errors import InputError
+from profitroute.model import checks
 
 
 def write_atomic(path: str | os.PathLike[str], data: bytes) -> None:
@@ -63,6 +64,7 @@ def _scratch_beside(target: Path) -> Iterator[Path]:
 
 @contextmanager
 def _explained(path: str | os.PathLike[str]) -> Iterator[None]:
+    checks.path("the file to write", path)
     try:
         yield
     except (OSError, ValueError) as error:

@@ -1,4 +1,4 @@
-"""The node lines that the Li & Lim and Sartori & Buriol formats share."""
+"""The node lines that the Li & Lim, Sartori & Buriol and VRPLIB formats share."""
 
 import math
 from collections.abc import Iterable
@@ -43,14 +43,14 @@ def numbers(line: Line, count: int, what: str) -> list[float]:
     return values
 
 
-def read_nodes(lines: list[Line]) -> list[Node]:
-    """The nodes in the file's order, each pickup and delivery checked against its partner."""
+def read_nodes(lines: list[Line], first: int = 0) -> list[Node]:
+    """The nodes in the file's order, each pickup and delivery checked against its partner. The depot is `first`."""
     check_request_count(len(lines) // 2)
     if not lines:
         raise InputError("the file ends before the depot's line")
     what = "node, two coordinates, demand, earliest, latest, service, pickup, delivery"
     nodes = [Node._make([*numbers(line, 9, what), line[0]]) for line in lines]
-    for index, node in enumerate(nodes):
+    for index, node in enumerate(nodes, first):
         if node.number != index:
             raise InputError(f"line {node.line}: expected node {index}, but found {node.number:g}")
     for node in nodes[1:]:
@@ -63,9 +63,10 @@ def _check_partner(node: Node, nodes: list[Node]) -> None:
     if bool(node.pickup) == bool(node.delivery):
         raise InputError(f"{place} must name either its pickup or its delivery")
     number = node.pickup or node.delivery
-    if not number.is_integer() or not 0 < number < len(nodes):
+    index = number - nodes[0].number
+    if not index.is_integer() or not 0 < index < len(nodes):
         raise InputError(f"{place} is paired with node {number:g}, which is not in the file; is the file cut short?")
-    partner = nodes[int(number)]
+    partner = nodes[int(index)]
     if (partner.delivery if node.pickup else partner.pickup) != node.number:
         raise InputError(f"{place} is paired with node {number:g}, which does not name it in return")
     if partner.demand != -node.demand:
@@ -73,9 +74,10 @@ def _check_partner(node: Node, nodes: list[Node]) -> None:
 
 
 def node_order(nodes: list[Node]) -> list[int]:
-    """The file's node numbers in our order: depot, pickups, deliveries."""
+    """The nodes' places in the file, in our order: depot, pickups, deliveries."""
     pickups = [node for node in nodes[1:] if node.delivery]
-    return [0, *(int(node.number) for node in pickups), *(int(node.delivery) for node in pickups)]
+    order = [nodes[0].number, *(node.number for node in pickups), *(node.delivery for node in pickups)]
+    return [int(number - nodes[0].number) for number in order]
 
 
 def depot_and_requests(nodes: list[Node], axes: Iterable[str]) -> dict[str, Any]:
@@ -85,8 +87,9 @@ def depot_and_requests(nodes: list[Node], axes: Iterable[str]) -> dict[str, Any]
         place = dict(zip(axes, (node.first, node.second), strict=True))
         return place | {"window": [node.earliest, node.latest], "service": node.service, "name": int(node.number)}
 
+    numbered = {node.number: node for node in nodes}
     requests = [
-        {"id": int(n.number), "quantity": n.demand, "pickup": stop(n), "delivery": stop(nodes[int(n.delivery)])}
+        {"id": int(n.number), "quantity": n.demand, "pickup": stop(n), "delivery": stop(numbered[n.delivery])}
         for n in nodes[1:]
         if n.delivery
     ]

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from profitroute.errors import InputError, located, quote, unknown_name
+from profitroute.formats.headings import IGNORE, column_choices
 from profitroute.formats.options import OPTION_NAMES, PATH_OPTIONS, RIVALS, checked_options
 from profitroute.formats.text import decode, read_bytes
-from profitroute.model import checks
+from profitroute.model import checks, units
 from profitroute.model.document import FORMAT_VERSION, check_version
 from profitroute.model.limits import MAX_CONFIG_BYTES
 
@@ -30,11 +31,21 @@ class Config:
         given = {name: value for name, value in flags.items() if value is not None}
         displaced = {other for pair in RIVALS for name, other in (pair, pair[::-1]) if name in given}
         kept = {name: value for name, value in self.instance.items() if name not in displaced}
+        if "columns" in given and "columns" in kept:
+            with located("columns"):
+                flagged = column_choices(given["columns"])
+                preset = {
+                    h: field
+                    for h, field in column_choices(kept["columns"]).items()
+                    if field not in flagged.values() or field == IGNORE
+                }
+            given["columns"] = [f"{field}={heading}" for heading, field in (preset | flagged).items()]
         return _split(kept | self.solve | given)
 
 
 def read_config(path: str | os.PathLike[str]) -> Config:
     """Read and check a preset. Paths in it count from its own folder."""
+    checks.path("the preset", path)
     with located(path):
         document = _parse(decode(read_bytes(path, MAX_CONFIG_BYTES)).content)
         check_version(document.pop("format_version", FORMAT_VERSION))
@@ -66,7 +77,7 @@ def _parse(text: str) -> dict[str, Any]:
 def _settings(table: dict[str, Any], section: str = "") -> Iterator[tuple[str, Any]]:
     """Sections only group the keys; under [costs], `distance` stands for `distance_cost`."""
     for key, value in table.items():
-        name = key.replace("-", "_")
+        name = "columns" if key == "column" else key.replace("-", "_")
         if isinstance(value, dict) and not section and name not in OPTION_NAMES:
             if name not in _SECTIONS:
                 raise unknown_name("section", key, _SECTIONS)
@@ -83,7 +94,7 @@ def _split(settings: dict[str, Any]) -> Config:
             raise unknown_name("key", name, OPTION_NAMES + SOLVE_KEYS)
     return Config(
         instance={name: value for name, value in settings.items() if name in OPTION_NAMES},
-        solve={name: value for name, value in settings.items() if name in SOLVE_KEYS},
+        solve={name: units.solve_setting(name, value) for name, value in settings.items() if name in SOLVE_KEYS},
     )
 
 

@@ -4,18 +4,21 @@ import codecs
 import datetime
 import os
 import re
+import zoneinfo
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from profitroute.errors import InputError, located, quote, unknown_name
+from profitroute.errors import InputError, closest, located, quote, unknown_name
+from profitroute.formats.headings import column_choices
+from profitroute.formats.sheets.clock_cell import ClockCell, as_clock, as_date
+from profitroute.formats.sheets.numerals import currency_of, parse_number
 from profitroute.formats.uncertainty import parse_uncertainty
-from profitroute.model import checks
-from profitroute.model.clock import parse_clock
+from profitroute.model import checks, units
 from profitroute.model.limits import MAX_VEHICLES
 
 PathLike = str | os.PathLike[str]
-Time = float | str | datetime.time
+Time = float | str | datetime.time | datetime.datetime | ClockCell
 
 
 @dataclass(frozen=True)
@@ -34,16 +37,20 @@ class ReadOptions:
     beta: float | None = None
     uncertainty: str | tuple[float, float] | None = None  # "30,6" or "a 30-minute trip varies by about 6 minutes"
     depot: str | tuple[float, float] | None = None  # "X,Y", or "LAT,LON" if the orders have those
-    day_start: Time | None = None  # when the vehicles leave: "8:00", or a number (also as text)
+    day_start: Time | None = None  # when the vehicles leave: "8:00", "2030-03-15 8:00", or a number
     day_end: Time | None = None  # returning later costs tardiness
     speed: float | None = None  # distance per hour
     detour: float | None = None  # road distance over straight-line distance
-    distances: PathLike | None = None  # a matrix as CSV, or a saved OSRM table reply
+    distances: PathLike | None = None  # a matrix as CSV, or a routing server's saved reply
     durations: PathLike | None = None
-    osrm: PathLike | None = None  # a saved OSRM table reply, for both
+    osrm: PathLike | None = None  # a saved reply of OSRM, openrouteservice or Valhalla, for both
     sheet: str | None = None  # of a workbook
     encoding: str | None = None  # of a text file that is not Unicode
     decimal: str | None = None  # "." or ",", where a table leaves it open
+    columns: Any = None  # {"revenue": "Price"}, or ["revenue=Price"]
+    timezone: str | None = None  # the local one, such as "Europe/Berlin"
+    service_unit: str | None = None  # of service times that name none: "s", "min" or "h"
+    matrix_units: str | None = None  # of matrices as CSV, such as "mi,s"
 
 
 OPTION_NAMES = tuple(field.name for field in fields(ReadOptions))
@@ -83,9 +90,30 @@ def _checked(name: str, value: Any) -> Any:
         case "vehicles":
             return checks.whole(name, value, 1, MAX_VEHICLES)
         case "revenue":
-            return checks.number(name, value)
-        case "alpha" | "beta" | "speed" | "detour":
-            return checks.factor(name, value)
+            return checks.number(name, _money(name, value))
+        case "fixed_cost":
+            return checks.amount(name, _money(name, value))
+        case "distance_cost":
+            return checks.amount(name, _rate(name, value, units.KILOMETRES, "1.1 or 1.8/mi"))
+        case "earliness_cost" | "tardiness_cost":
+            return checks.amount(name, _rate(name, value, units.MINUTES, "0.5 or 30/h"))
+        case "capacity":
+            number = units.typed_number(value)
+            return units.measured(checks.amount(name, number), getattr(number, "unit", ""))
+        case "max_duration":
+            if (minutes := units.span_minutes(value)) is not None:
+                return units.measured(checks.amount(name, minutes), "min")
+            return checks.amount(name, units.converted(name, value, {}, "480, 8h or 8:00"))
+        case "speed":
+            return checks.factor(name, units.converted(name, value, units.KILOMETRES_AN_HOUR, "40, 40km/h or 25mph"))
+        case "alpha" | "beta" | "detour":
+            return checks.factor(name, units.converted(name, value, {}, "1.3"))
+        case "timezone":
+            return _zone(value)
+        case "service_unit":
+            return _units(name, value, "s, min or h", units.MINUTES)
+        case "matrix_units":
+            return _units(name, value, "m, km or mi, and s, min or h, as in mi,s", units.KILOMETRES, units.MINUTES)
         case "uncertainty":
             with located(name):
                 return parse_uncertainty(value)
@@ -106,7 +134,48 @@ def _checked(name: str, value: Any) -> Any:
                 raise InputError(f"decimal must be '.' or ',', not {quote(value)}")
             return "." if value in (".", "point") else ","
         case _:
-            return checks.amount(name, value)
+            with located(name):
+                column_choices(value)
+            return value
+
+
+def _money(name: str, value: Any) -> Any:
+    if not currency_of(value):
+        return units.converted(name, value, {}, "90 or €90")
+    with located(name):
+        return parse_number(value, None, None)
+
+
+def _rate(name: str, value: Any, sizes: Mapping[str, float], examples: str) -> Any:
+    """A cost for each minute or kilometre, from one such as 30/h."""
+    if not isinstance(value, str):
+        return value
+    cost, _, unit = value.lower().replace(" per ", "/").partition("/")
+    if unit and unit.strip() not in sizes:
+        raise InputError(f"{name} must be a number, as in {examples}, not {quote(value)}")
+    return _money(name, value[: len(cost)].strip()) / sizes.get(unit.strip(), 1.0)
+
+
+def _zone(value: Any) -> str:
+    name = str(value).strip().replace(" ", "_").lower()
+    zones = {zone.lower(): zone for zone in zoneinfo.available_timezones()}
+    if name not in zones:
+        city = next((zone for key, zone in sorted(zones.items()) if key.endswith(f"/{name}")), None)
+        likely = city or zones.get(closest(name, zones) or "")
+        raise InputError(
+            f"unknown timezone {quote(value)}; "
+            + (f"did you mean {likely}?" if likely else "name one such as Europe/Berlin")
+        )
+    return zones[name]
+
+
+def _units(name: str, value: Any, expected: str, *kinds: Mapping[str, float]) -> str:
+    """At most one unit of each kind. "m" is of the first kind that has it."""
+    words = str(value).lower().replace(",", " ").split()
+    found = [next((index for index, kind in enumerate(kinds) if word in kind), None) for word in words]
+    if not words or None in found or len(set(found)) < len(found):
+        raise InputError(f"{name} must be {expected}, not {quote(value)}")
+    return ",".join(words)
 
 
 def _point(value: Any) -> tuple[float, float]:
@@ -124,20 +193,17 @@ def _point(value: Any) -> tuple[float, float]:
     return checks.number("depot", parts[0]), checks.number("depot", parts[1])
 
 
-def _time(name: str, value: Any) -> float | str:
-    """A number, or a clock time as text."""
-    if isinstance(value, datetime.time):
-        value = value.strftime("%H:%M:%S" if value.second else "%H:%M").removeprefix("0")
-    if not isinstance(value, str):
-        return checks.number(name, value)
+def _time(name: str, value: Any) -> float | ClockCell:
+    if isinstance(value, datetime.time | datetime.datetime):
+        value = ClockCell.from_value(value, "h")
     with located(name):
-        if parse_clock(value):
-            return value
-    try:
-        value = float(value)
-    except ValueError:
-        raise InputError(f"{name} must be a clock time such as 8:30, or a number, not {quote(value)}") from None
-    return checks.number(name, value)
+        if clock := as_clock(value.strip() if isinstance(value, str) else value):
+            return clock
+    if isinstance(value, datetime.date) or as_date(value):
+        raise InputError(f'{name} needs a time of day too, as in "2030-03-15 8:30"')
+    if isinstance(number := units.typed_number(value), str | units.Measured):
+        raise InputError(f"{name} must be a clock time such as 8:30, or a number, not {quote(value)}")
+    return checks.number(name, number)
 
 
 def _encoding(value: Any) -> str:

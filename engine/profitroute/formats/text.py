@@ -1,9 +1,9 @@
-"""From a path to text: size limits, encodings and line ends, for every reader."""
+"""From a file to text: size limits, encodings and line ends, for every reader."""
 
 import codecs
 import os
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from profitroute.errors import InputError, quote
 from profitroute.model.limits import MEGABYTE
@@ -17,7 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _OTHER_FILES = (
-    (b"\xd0\xcf\x11\xe0", "an .xls or password-protected workbook; save it as .xlsx without a password, or as CSV"),
+    (b"\xd0\xcf\x11\xe0", "a workbook or another office document, where text is expected"),
     (b"\x1f\x8b", "compressed with gzip; unpack it first"),
     (b"%PDF", "a PDF, which cannot be read"),
 )
@@ -31,13 +31,22 @@ class Text(NamedTuple):
     assumed_western: bool  # it was not Unicode, and no encoding was given
 
 
-def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError("expected the path of a file")
+def source_name(source: Any) -> str:
+    """A path, or an open file's name, for messages."""
+    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    return str(name) if isinstance(name, str | os.PathLike) else f"the {type(source).__name__}"
+
+
+def read_bytes(source: Any, limit: int) -> bytes:
+    """From a path or an open file."""
     try:
-        with open(path, "rb") as file:
+        if hasattr(source, "read") and not isinstance(source, os.PathLike):
+            return _read_to_end(source, limit)
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(f"expected a path or an open file, not {quote(source)}")
+        with open(source, "rb") as file:
             check_size(os.fstat(file.fileno()).st_size, limit)
-            data = file.read(limit + 1)  # a pipe has no size to ask for
+            return _read_to_end(file, limit)
     except InputError:
         raise
     except FileNotFoundError:
@@ -46,8 +55,18 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
         raise InputError("this is a folder, not a file") from None
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read the file: {getattr(error, 'strerror', None) or error}") from None
-    check_size(len(data), limit)
-    return data
+
+
+def _read_to_end(file: Any, limit: int) -> bytes:
+    """In pieces: a pipe has no size to ask for, and one read of `limit` bytes would claim that much memory."""
+    pieces: list[bytes] = []
+    size = 0
+    while piece := file.read(MEGABYTE):
+        if isinstance(piece, str):  # decoded already; the mark says so, whatever encoding is named
+            piece = codecs.BOM_UTF8 * (not pieces) + piece.encode("utf-8", "replace")
+        pieces.append(piece)
+        check_size(size := size + len(piece), limit)
+    return b"".join(pieces)
 
 
 def check_size(size: int, limit: int) -> None:

@@ -82,6 +82,8 @@ class Formulation:
         possible[n + 1 :, 1 : n + 1] = np.outer(fits[n + 1 :], fits[1 : n + 1])  # never on board together
         possible[pickups, pickups + n] = fits[pickups]
         possible[pickups + n, pickups] = possible[0, n + 1 :] = possible[pickups, 0] = False
+        if self.instance.unreachable is not None:
+            possible &= ~self.instance.unreachable
         np.fill_diagonal(possible, False)
         possible[0, 0] = True  # the vehicle stays at home
         return possible

@@ -15,7 +15,8 @@ from profitroute.milp.formulation import Formulation
 from profitroute.milp.greedy import growing_plans
 from profitroute.milp.result import PROOF_GAP, MilpResult, StopReason
 from profitroute.milp.schedule import least_penalties
-from profitroute.model import checks
+from profitroute.model import checks, units
+from profitroute.model.arguments import check_callbacks, check_instance, checked_routes
 from profitroute.model.evaluate import evaluate
 from profitroute.model.instance import Instance
 from profitroute.model.plan import NO_PLAN, Plan, Routes
@@ -52,7 +53,11 @@ def solve_milp(
     on_progress: called about ten times a second, in the caller's thread.
     """
     started = time.monotonic()
-    deadline = started + (math.inf if time_limit is None else checks.amount("time_limit", time_limit))
+    check_instance(instance)
+    check_callbacks(stop, on_progress=on_progress)
+    limit = math.inf if time_limit is None else checks.amount("time_limit", units.seconds("time_limit", time_limit))
+    deadline = started + limit
+    start = None if start is None else checked_routes(instance, start)
     if start is not None and (violations := evaluate(instance, start).violations):
         raise InputError("cannot start from a plan that breaks rules: " + "; ".join(violations[:5]))
     search = _Search(instance, deadline, start)

@@ -1,6 +1,7 @@
 """Checks of single values. Each returns the value in its plain Python type or raises InputError."""
 
 import math
+import os
 from collections.abc import Callable, Sequence
 from numbers import Real
 
@@ -49,6 +50,11 @@ def flag(name: str, value: object) -> bool:
     return bool(value)
 
 
+def path(name: str, value: object) -> None:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{name} must be a path, not {quote(value)}")
+
+
 def label(name: str, value: object) -> str:
     """An id or a name. Whole numbers become text."""
     if isinstance(value, int | np.integer) and not isinstance(value, bool) and abs(int(value)) < 10**40:
@@ -79,14 +85,15 @@ def window(name: str, value: object) -> tuple[float, float]:
 
 
 def matrix(name: str, value: object, size: int, node_name: Callable[[int], str]) -> NDArray[np.float64]:
-    """A copy of a square matrix of finite, non-negative numbers."""
+    """A copy of a square matrix of non-negative numbers. Infinity, for no road, becomes the largest number."""
     shape = f"{name} must have {size} rows of {size} numbers (depot, pickups, deliveries)"
 
     def check_cell(row: int, column: int, cell: object) -> None:
         place = f"{name}[{row}][{column}], from {node_name(row)} to {node_name(column)},"
         if cell is None:
-            raise InputError(f"{place} is null: every stop must be reachable from every other")
-        amount(place, cell)
+            raise InputError(f"{place} is null; where there is no road, write 1e15")
+        if not (isinstance(cell, float) and cell == math.inf):
+            amount(place, cell)
 
     if hasattr(value, "__array__"):
         value = np.asarray(value)
@@ -100,6 +107,7 @@ def matrix(name: str, value: object, size: int, node_name: Callable[[int], str])
         result = np.array(value, dtype=np.float64, order="C")
     except OverflowError:
         raise InputError(f"{name} holds a number beyond the limit of {MAX_MAGNITUDE:g}") from None
+    result[result == math.inf] = MAX_MAGNITUDE
     if not (result.min() >= 0 and result.max() <= MAX_MAGNITUDE):  # NaN fails both
         row, column = divmod(int(np.argmin((result >= 0) & (result <= MAX_MAGNITUDE))), size)
         check_cell(row, column, result[row, column])

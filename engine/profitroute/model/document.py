@@ -9,7 +9,6 @@ import numpy as np
 
 from profitroute.errors import InputError, located, quote, unknown_name
 from profitroute.model import checks
-from profitroute.model.clock import common_form, parse_clock
 from profitroute.model.limits import MAX_MAGNITUDE
 from profitroute.model.parts import Costs, Fleet, Request, Stop, TravelTime, check_request_count
 
@@ -31,16 +30,12 @@ def instance_arguments(instance_class: type, document: Mapping[str, Any]) -> dic
         if key in values:
             with located(key):
                 values[key] = kind(**_arguments(kind, values[key]))
-    stops = _StopBuilder()
     with located("depot"):
-        values["depot"] = stops.depot(values["depot"])
+        values["depot"] = Stop(**_arguments(Stop, values["depot"]))
     if not isinstance(values["requests"], list | tuple):
         raise InputError(f"requests must be a list, not {quote(values['requests'])}")
     check_request_count(len(values["requests"]))
-    values["requests"] = [_request(index, entry, stops) for index, entry in enumerate(values["requests"])]
-    if stops.clock_forms and values["depot"].window is None:
-        raise InputError("depot: clock times need a window here, whose start is when the vehicles leave")
-    values.setdefault("clock", common_form(stops.clock_forms))
+    values["requests"] = [_request(index, entry) for index, entry in enumerate(values["requests"])]
     return values
 
 
@@ -48,7 +43,7 @@ def _arguments(kind: type, entry: object) -> dict[str, Any]:
     """An object's keys as arguments for a dataclass. An optional key that is null takes its default."""
     if not isinstance(entry, Mapping):
         raise InputError(f"expected an object with named fields, not {quote(entry)}")
-    known = {field.name: field for field in fields(kind) if field.name != "notes"}
+    known = {field.name: field for field in fields(kind) if field.name not in ("notes", "_roads")}
     for key in entry:
         if key not in known:
             raise unknown_name("key", key, known)
@@ -58,7 +53,7 @@ def _arguments(kind: type, entry: object) -> dict[str, Any]:
     return {key: value for key, value in entry.items() if value is not None}
 
 
-def _request(index: int, entry: object, stops: "_StopBuilder") -> Request:
+def _request(index: int, entry: object) -> Request:
     if isinstance(entry, Request):
         return entry
     named = f" (id {quote(entry['id'])})" if isinstance(entry, Mapping) and "id" in entry else ""
@@ -66,45 +61,8 @@ def _request(index: int, entry: object, stops: "_StopBuilder") -> Request:
         values = _arguments(Request, entry)
         for end in ("pickup", "delivery"):
             with located(end):
-                values[end] = stops.stop(values[end])
+                values[end] = Stop(**_arguments(Stop, values[end]))
         return Request(**values)
-
-
-class _StopBuilder:
-    """Builds stops, whose windows may hold clock times or null for an open side."""
-
-    def __init__(self) -> None:
-        self.departure = 0.0
-        self.clock_forms: set[str] = set()
-
-    def depot(self, entry: object) -> Stop:
-        depot = self.stop(entry)
-        self.departure = depot.window[0] if depot.window else 0.0
-        return depot
-
-    def stop(self, entry: object) -> Stop:
-        values = _arguments(Stop, entry)
-        window = values.get("window")
-        if isinstance(window, list | tuple) and len(window) == 2:
-            values["window"] = close_window(self._time(window[0]), self._time(window[1]), self.departure)
-        return Stop(**values)
-
-    def _time(self, value: Any) -> Any:
-        with located("window"):
-            time = parse_clock(value) if isinstance(value, str) else None
-        if time is None:
-            return value
-        self.clock_forms.add(time.form)
-        return time.minutes
-
-
-def close_window(opens: float | None, due: float | None, departure: float) -> tuple[float, float] | None:
-    """Fill in a missing side with one that never costs anything."""
-    if opens is not None:
-        return opens, math.inf if due is None else due
-    if due is None:
-        return None
-    return min(departure, due) if isinstance(due, int | float) else departure, due
 
 
 def instance_document(instance: Any) -> dict[str, Any]:

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 
-from profitroute.errors import InputError, quote
 from profitroute.model import gamma
+from profitroute.model.arguments import checked_routes
 from profitroute.model.instance import Instance
 from profitroute.model.rules import broken_rules
 from profitroute.model.tolerance import time_allowance
@@ -32,6 +31,7 @@ class Evaluation:
 
 def evaluate(instance: Instance, routes: Iterable[Sequence[int]]) -> Evaluation:
     """Check and score routes of node numbers: pickups 1..n, deliveries n+1..2n, no depot."""
+    routes = checked_routes(instance, routes)
     scored = tuple(evaluate_route(instance, route, vehicle) for vehicle, route in enumerate(routes, 1) if len(route))
     parts = zip(*(vars(route.breakdown).values() for route in scored), strict=True)
     breakdown = Breakdown(*map(math.fsum, parts))
@@ -48,9 +48,6 @@ def evaluate(instance: Instance, routes: Iterable[Sequence[int]]) -> Evaluation:
 def evaluate_route(instance: Instance, route: Sequence[int], vehicle: int = 1) -> RouteEvaluation:
     """Score one route that is not empty, without checking the rules."""
     n, costs, scale = len(instance.requests), instance.costs, instance.travel_time.beta
-    for node in route:
-        if not isinstance(node, Integral) or not 1 <= node <= 2 * n:
-            raise InputError(f"route {vehicle}: {quote(node)} is not a stop; stops are numbered 1 to {2 * n}")
     nodes = [*map(int, route), 0]
     arcs = ([0, *nodes[:-1]], nodes)
     stops = [instance.stops[node] for node in nodes]

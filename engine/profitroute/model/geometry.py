@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 EARTH_RADIUS_KM = 6371.0088  # the mean radius
 DEFAULT_SPEED_KMH = 40.0
 DEFAULT_DETOUR = 1.3
+_PIVOTS = 64
 
 
 def euclidean_matrix(points: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -31,3 +32,12 @@ def project_km(points: NDArray[np.float64]) -> NDArray[np.float64]:
     north, east = np.radians(points - points[0]).T
     east = (east + np.pi) % (2 * np.pi) - np.pi  # across the date line
     return EARTH_RADIUS_KM * np.column_stack([east * np.cos(np.radians(points[:, 0].mean())), north])
+
+
+def layout(distances: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Points on a plane that roughly keep these distances (pivot MDS)."""
+    pivots = np.arange(0, len(distances), -(-len(distances) // _PIVOTS))
+    squares = ((distances[:, pivots] + distances[pivots].T) / 2) ** 2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    directions, weights, _ = np.linalg.svd(centred, full_matrices=False)
+    return np.pad(directions * np.sqrt(weights), ((0, 0), (0, 1)))[:, :2]

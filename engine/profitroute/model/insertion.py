@@ -13,6 +13,7 @@ import numpy as np
 from profitroute.model.gamma import expected_earliness, expected_tardiness, late_chance
 from profitroute.model.instance import Instance
 from profitroute.model.legs import Floats, Indices, leg_arrays, node_arrays, spans
+from profitroute.model.obstacles import TOO_LARGE
 from profitroute.model.parts import Request
 from profitroute.model.plan import Routes
 from profitroute.model.tolerance import duration_limit, is_too_large, load_limit
@@ -71,7 +72,11 @@ def cheapest_insertions(
 
 
 def why_it_fits_nowhere(instance: Instance, request: Request) -> str:
-    return "larger than a vehicle" if is_too_large(instance, request) else "no route can take it within max_duration"
+    if is_too_large(instance, request):
+        return TOO_LARGE
+    if instance.unreachable is None:
+        return "no route can take it within max_duration"
+    return "no route can reach it by road" + " within max_duration" * (instance.fleet.max_duration is not None)
 
 
 class Insertions:

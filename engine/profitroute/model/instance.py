@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from profitroute.errors import InputError, quote
-from profitroute.model import checks, clock, geometry
+from profitroute.model import checks, clock, geometry, roads
 from profitroute.model.document import instance_arguments, instance_document
 from profitroute.model.parts import (
     Costs,
@@ -27,6 +27,7 @@ from profitroute.model.parts import (
     of_type,
     optional,
 )
+from profitroute.model.shift import Shift
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,8 @@ class Instance:
 
     Without `distances`, a distance is `detour` times the straight line (kilometres, for lat and lon). Without
     `durations`, a duration is the distance, or with `speed` (distance per hour) the minutes that it takes.
+    `math.inf` in either matrix means that there is no road. In a copy made by `dataclasses.replace`, the matrices
+    follow their requests.
     """
 
     requests: Sequence[Request]
@@ -49,6 +52,7 @@ class Instance:
     detour: float | None = None  # 1.3 for lat and lon, else 1
     clock: str | None = None  # such as "H:MM": times are minutes since midnight and are shown in this form
     notes: tuple[str, ...] = ()  # what the reader assumed or left out; show them to the user
+    _roads: roads.Roads | None = field(default=None, repr=False, kw_only=True)  # tells a copy what it inherited
 
     def __post_init__(self) -> None:
         check_fields(self, fleet=of_type(Fleet), depot=of_type(Stop), costs=of_type(Costs), name=checks.label)
@@ -56,12 +60,30 @@ class Instance:
             self, travel_time=of_type(TravelTime), speed=optional(checks.factor), detour=optional(checks.factor)
         )
         check_fields(self, requests=_distinct_requests)
-        matrix = optional(partial(checks.matrix, size=len(self.stops), node_name=self.node_name))
-        check_fields(self, distances=matrix, durations=matrix)
+        self._settle_windows()
+        self._settle_matrices()
         if self.clock is not None and self.clock not in clock.FORMS:
             raise InputError(f"clock must be one of {', '.join(clock.FORMS)}, not {quote(self.clock)}")
         if self.distances is None:
             self._check_coordinates()
+
+    def _settle_windows(self) -> None:
+        shift = Shift(self.depot)
+        vars(self).update(depot=shift.depot, requests=tuple(map(shift.settled, self.requests)))
+        vars(self).update(clock=self.clock or shift.clock, notes=(*_texts("notes", self.notes), *shift.notes))
+
+    def _settle_matrices(self) -> None:
+        ids = tuple(request.id for request in self.requests)
+        given = roads.Roads(ids, self.stops, self.distances, self.durations, self.speed, self.detour)
+        if self._roads is not None:
+            distances, durations = roads.carried_over(self._roads, given, self.node_name)
+            vars(self).update(distances=distances, durations=durations)
+        matrix = optional(partial(checks.matrix, size=len(self.stops), node_name=self.node_name))
+        check_fields(self, distances=matrix, durations=matrix)
+        has_matrix = self.distances is not None or self.durations is not None
+        vars(self)["_roads"] = (
+            given._replace(distances=self.distances, durations=self.durations) if has_matrix else None
+        )
 
     def _check_coordinates(self) -> None:
         for node, stop in enumerate(self.stops):
@@ -99,23 +121,51 @@ class Instance:
         return np.array([(stop.x, stop.y) for stop in self.stops])
 
     @cached_property
+    def unreachable(self) -> NDArray[np.bool_] | None:
+        """[from, to]: True where there is no road. None if there is one between every two stops."""
+        return roads.unreachable_pairs(self.distances, self.durations)
+
+    @cached_property
     def distance_matrix(self) -> NDArray[np.float64]:
+        """Where there is no road, the longest real distance stands in."""
+        if self.unreachable is None:
+            return self._given_distances
+        return np.where(self.unreachable, self._real(self._given_distances).max(), self._given_distances)
+
+    @cached_property
+    def duration_matrix(self) -> NDArray[np.float64]:
+        """Nominal durations. Where there is no road, one longer than any real route stands in."""
+        if self.unreachable is None:
+            return self._given_durations
+        too_long = 2 * self.longest_route / (self.travel_time.alpha * self.travel_time.beta)
+        return np.where(self.unreachable, too_long, self._given_durations)
+
+    @cached_property
+    def longest_route(self) -> float:
+        """No route over real roads is expected to last this long: it leaves each node once, at worst by its longest."""
+        driving = self.travel_time.alpha * self.travel_time.beta * self._real(self._given_durations).max(axis=1).sum()
+        return 1.001 * float(driving + sum(stop.service for stop in self.stops)) + 1
+
+    def _real(self, matrix: NDArray[np.float64]) -> NDArray[np.float64]:
+        real = np.where(False if self.unreachable is None else self.unreachable, 0.0, matrix)
+        np.fill_diagonal(real, 0.0)
+        return real
+
+    @cached_property
+    def _given_distances(self) -> NDArray[np.float64]:
         if self.distances is not None:
             return np.asarray(self.distances, dtype=np.float64)
-        if self.geographic:
-            straight = geometry.great_circle_matrix(np.array([(stop.lat, stop.lon) for stop in self.stops]))
-        else:
-            straight = geometry.euclidean_matrix(np.array([(stop.x, stop.y) for stop in self.stops]))
+        straight = roads.straight_lines(self.stops)
+        assert straight is not None
         straight *= self.detour or (geometry.DEFAULT_DETOUR if self.geographic else 1.0)
         return straight
 
     @cached_property
-    def duration_matrix(self) -> NDArray[np.float64]:
-        """Nominal durations."""
+    def _given_durations(self) -> NDArray[np.float64]:
         if self.durations is not None:
             return np.asarray(self.durations, dtype=np.float64)
         speed = self.speed or (geometry.DEFAULT_SPEED_KMH if self.geographic and self.distances is None else None)
-        return self.distance_matrix if speed is None else self.distance_matrix * (60 / speed)
+        return self._given_distances if speed is None else self._given_distances * (60 / speed)
 
     @property
     def departure(self) -> float:
@@ -129,8 +179,8 @@ class Instance:
         stops = [(stop.window, stop.service) for stop in self.stops]
         settings = [astuple(part) for part in (self.fleet, self.costs, self.travel_time)]
         digest = hashlib.sha256(ascii((requests, stops, settings)).encode())
-        digest.update(self.distance_matrix.data)
-        digest.update(self.duration_matrix.data)
+        digest.update(self._given_distances.data)
+        digest.update(self._given_durations.data)
         return digest.hexdigest()
 
     def node_name(self, node: int) -> str:
@@ -143,6 +193,12 @@ class Instance:
     def format_time(self, time: float) -> str:
         """A time in the form that the input used: a clock time or a number."""
         return clock.format_time(time, self.clock)
+
+
+def _texts(name: str, value: Any) -> tuple[str, ...]:
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{name} must be a list of texts, not {quote(value)}")
+    return tuple(value)
 
 
 def _distinct_requests(name: str, value: Any) -> tuple[Request, ...]:

@@ -8,6 +8,8 @@ from typing import Any
 from profitroute.errors import InputError, quote
 from profitroute.model import checks
 from profitroute.model.limits import MAX_REQUESTS, MAX_VEHICLES
+from profitroute.model.units import span_minutes
+from profitroute.model.windows import typed_window
 
 Check = Callable[[str, Any], object]
 
@@ -31,12 +33,18 @@ def of_type(kind: type) -> Check:
     return rule
 
 
+def _span(name: str, value: object) -> float:
+    minutes = span_minutes(value)
+    return checks.amount(name, value if minutes is None else minutes)
+
+
 @dataclass(frozen=True)
 class Stop:
     """A place to visit, with an optional soft window and the time spent there.
 
-    It lies at `x, y` or at `lat, lon`; with a distance matrix it needs neither. A window that never closes ends
-    at `math.inf`. `name` is free text for the driver, such as an address.
+    It lies at `x, y` or at `lat, lon`; with a distance matrix it needs neither. A window is a pair of numbers
+    or of clock times such as "8:00", with None for an open side; one that never closes is kept as ending at
+    `math.inf`. `service` is a number, or a span such as "15 min". `name` is free text for the driver.
     """
 
     x: float | None = None
@@ -52,8 +60,8 @@ class Stop:
             self,
             x=optional(checks.number),
             y=optional(checks.number),
-            window=optional(checks.window),
-            service=checks.amount,
+            window=typed_window,
+            service=_span,
             lat=optional(partial(checks.number, least=-90, most=90)),
             lon=optional(partial(checks.number, least=-180, most=180)),
             name=optional(checks.label),
@@ -83,7 +91,7 @@ class Request:
 
 @dataclass(frozen=True)
 class Fleet:
-    """Identical vehicles. `max_duration` is a hard limit on a route's expected duration."""
+    """Identical vehicles. `max_duration` is a hard limit on a route's expected duration: a number, or "8h"."""
 
     vehicles: int
     capacity: float
@@ -92,7 +100,7 @@ class Fleet:
 
     def __post_init__(self) -> None:
         check_fields(self, vehicles=partial(checks.whole, least=1, most=MAX_VEHICLES), capacity=checks.amount)
-        check_fields(self, fixed_cost=checks.amount, max_duration=optional(checks.amount))
+        check_fields(self, fixed_cost=checks.amount, max_duration=optional(_span))
 
 
 @dataclass(frozen=True)

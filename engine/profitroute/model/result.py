@@ -1,11 +1,20 @@
 """What a solve returns."""
 
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
+from profitroute.errors import InputError, quote
+from profitroute.model.display.notebook import notebook_html
+from profitroute.model.display.stop_table import stop_rows
+from profitroute.model.display.summary import summary_text
 from profitroute.model.instance import Instance
-from profitroute.model.plan import Routes
+from profitroute.model.obstacles import why_empty
+from profitroute.model.plan import Routes, named_routes
 from profitroute.model.progress import relative_gap
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal["proved", "gap", "time limit", "interrupted", "no progress", "failed subtree", "internal error"]
@@ -28,7 +37,7 @@ class Stats:
     nodes_on_ray: int = 0  # the other nodes were searched on this process's threads
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The best plan found, and what is proven about it.
 
@@ -42,6 +51,14 @@ class Result:
     routes: Routes
     stats: Stats
 
+    def __post_init__(self) -> None:
+        vars(self)["routes"] = named_routes(self.routes, (request.id for request in self.instance.requests))
+
+    @property
+    def reason(self) -> str | None:
+        """Why there are no routes; None if there are."""
+        return None if any(map(len, self.routes)) else why_empty(self.instance, self.status)
+
     @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
@@ -50,5 +67,43 @@ class Result:
         """The plan file."""
         from profitroute.model.plan_document import plan_document  # loads SciPy
 
-        verdict = {"status": self.status, "objective": self.objective, "bound": self.bound, "gap": self.gap}
+        verdict: dict[str, Any] = {
+            "status": self.status,
+            "objective": self.objective,
+            "bound": self.bound,
+            "gap": self.gap,
+        }
+        verdict |= {"reason": reason} if (reason := self.reason) else {}
         return plan_document(self.instance, self.routes, verdict, asdict(self.stats))
+
+    def to_dataframe(self) -> "DataFrame":
+        """The stop lists: a row for each vehicle's departure, each stop and the return. Needs pandas."""
+        try:
+            from pandas import DataFrame
+        except ImportError:
+            raise ImportError("to_dataframe needs pandas: pip install pandas") from None
+        header, *rows = stop_rows(self.instance, self.routes)
+        return DataFrame(rows, columns=header)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the routes on `ax`, or on a new figure. Pickups are squares and deliveries circles."""
+        from profitroute.model.display.axes import plot_routes  # loads matplotlib
+
+        return plot_routes(self.instance, self.routes, ax)
+
+    def __repr__(self) -> str:
+        figures = (("profit", self.objective, "z,.2f"), ("bound", self.bound, "z,.2f"), ("gap", self.gap, ".2%"))
+        parts = [self.status, *(f"{name} {value:{form}}" for name, value, form in figures if value is not None)]
+        ending = "" if self.stats.stop_reason == "proved" else f" ({self.stats.stop_reason})"
+        notes = [*filter(None, [self.reason]), *self.stats.notices, *self.instance.notes]
+        return summary_text(
+            self.instance, self.routes, f"{', '.join(parts)}, {self.stats.seconds:.1f} s{ending}", notes
+        )
+
+    def _repr_html_(self) -> str:
+        return notebook_html(repr(self), self.instance, self.routes)
+
+
+def check_result(result: object) -> None:
+    if not isinstance(result, Result):
+        raise InputError(f"result must be a Result, as solve returns, not {quote(result)}")

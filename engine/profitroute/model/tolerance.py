@@ -44,6 +44,10 @@ def time_allowance(limit: ArrayLike, departure: float = 0.0) -> Any:
 
 
 def duration_limit(instance: Instance) -> float:
-    """The longest that a route's summed duration may be; infinite without `max_duration`."""
+    """The longest that a route's summed duration may be; infinite without `max_duration` or a missing road.
+
+    A missing road takes longer than this, which is how every method knows not to drive it.
+    """
     longest = instance.fleet.max_duration
-    return math.inf if longest is None else longest + float(time_allowance(longest))
+    limit = math.inf if longest is None else longest + float(time_allowance(longest))
+    return limit if instance.unreachable is None else min(limit, instance.longest_route)

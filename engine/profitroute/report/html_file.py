@@ -6,6 +6,7 @@ from pathlib import Path
 from profitroute.analysis.break_even import break_even
 from profitroute.errors import InputError
 from profitroute.formats.atomic import check_writable, write_atomic
+from profitroute.model import checks
 from profitroute.model.result import Result
 from profitroute.report.charts.view import PlanView
 from profitroute.report.page.document import report_html
@@ -27,6 +28,7 @@ def write_report(result: Result, path: str | os.PathLike[str]) -> None:
 
 def check_report_path(path: str | os.PathLike[str]) -> None:
     """Raise InputError now if write_report would refuse this path later."""
+    checks.path("the file to write", path)
     if Path(path).suffix.lower() in (".pdf", ".jpg", ".jpeg", ".json", ".csv", ".xlsx", ".docx", ".toml"):
         raise InputError(f"cannot write {path}: a report is written as .html, .png or .svg")
     check_writable(path)

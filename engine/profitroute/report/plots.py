@@ -5,6 +5,7 @@ from pathlib import Path
 
 from profitroute.errors import InputError, quote
 from profitroute.formats.atomic import write_atomic
+from profitroute.model import checks
 from profitroute.model.result import Result
 from profitroute.report.charts.profit import breakdown_chart, distribution_chart, progress_chart
 from profitroute.report.charts.route_map import fleet_map, vehicle_map
@@ -18,13 +19,14 @@ FORMATS = ("png", "svg")
 
 def write_plots(result: Result, folder: str | os.PathLike[str], format: str = "png") -> list[Path]:
     """Save each picture in `folder`, which is made if need be, and return the files. `format` is "png" or "svg"."""
+    checks.path("folder", folder)
+    view = PlanView(result)
     if format not in FORMATS:
         raise InputError(f"the format of plots must be png or svg, not {quote(format)}")
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot make the folder: {error.strerror}") from None
-    view = PlanView(result)
     pictures = {name: [picture] for name, picture in _overview(view).items()}
     for route in view.routes:
         pictures[f"vehicle-{route.vehicle}"] = [vehicle_timeline(view, route), vehicle_map(view, route)]

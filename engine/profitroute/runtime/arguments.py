@@ -2,16 +2,32 @@
 
 import math
 from numbers import Integral, Real
+from typing import Any
 
-from profitroute.errors import InputError
+from profitroute.errors import InputError, quote
+from profitroute.model import checks, units
+from profitroute.model.arguments import check_callbacks
 
 METHODS = ("priced", "paper")
 MOST_WORKERS = 4096
 
 
+def checked_limits(time_limit: Any, gap: Any, memory: Any) -> tuple[Any, Any, Any]:
+    """In seconds, as a fraction and in gigabytes, if they came with a unit."""
+    return units.seconds("time_limit", time_limit), units.share("gap", gap), units.solve_setting("memory", memory)
+
+
+def check_hooks(checkpoint: object, stop: object, on_progress: object) -> None:
+    if checkpoint is not None:
+        checks.path("checkpoint", checkpoint)
+    check_callbacks(stop, on_progress=on_progress)
+
+
 def check_ray_arguments(ray: bool, address: str | None) -> None:
     if not isinstance(ray, bool):
         raise InputError(f"ray must be True or False, not {ray!r}")
+    if address is not None and not isinstance(address, str):
+        raise InputError(f"address must be text, as in HOST:PORT, not {quote(address)}")
     if address is not None and not ray:
         raise InputError("address names a Ray cluster, but Ray is switched off")
 

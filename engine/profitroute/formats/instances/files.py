@@ -4,48 +4,93 @@ import os
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import IO, TYPE_CHECKING, Any
+
+import numpy as np
 
 from profitroute.errors import InputError, located
 from profitroute.formats.atomic import write_atomic
-from profitroute.formats.instances import li_lim, sartori_buriol
-from profitroute.formats.instances.orders import orders_document
-from profitroute.formats.instances.overrides import apply_options
+from profitroute.formats.instances import li_lim, sartori_buriol, vrplib
+from profitroute.formats.instances.sense import doubts
 from profitroute.formats.json_text import dump_json, looks_like_json, parse_json
-from profitroute.formats.options import ReadOptions, checked_options
+from profitroute.formats.options import checked_options, flag
+from profitroute.formats.orders.document import orders_document
+from profitroute.formats.overrides import apply_options, travel_changes, with_travel_changes
+from profitroute.formats.reading import Reading
 from profitroute.formats.roads.files import with_road_matrices
-from profitroute.formats.sheets.table import is_workbook, text_tables, workbook_tables
-from profitroute.formats.text import ASSUMED_WESTERN, check_western, decode, read_bytes
+from profitroute.formats.sheets.frames import frame_table, is_frame
+from profitroute.formats.sheets.table import text_tables
+from profitroute.formats.sheets.workbook import is_workbook, workbook_tables
+from profitroute.formats.text import ASSUMED_WESTERN, check_western, decode, read_bytes, source_name
+from profitroute.model.arguments import check_instance
 from profitroute.model.document import matrix_rows
 from profitroute.model.instance import Instance
 from profitroute.model.limits import MAX_FILE_BYTES, MAX_TEXT_LENGTH
+from profitroute.model.roads import NO_ROAD
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _MOST_REQUESTS_TO_SPELL_OUT = 250  # two matrices then take 10 MB
 
 
-def read(path: str | os.PathLike[str], **options: Any) -> Instance:
-    """Read JSON, orders as CSV or .xlsx, or a Li & Lim or Sartori & Buriol file.
+def read(path: "str | os.PathLike[str] | IO[Any] | DataFrame", **options: Any) -> Instance:
+    """Read an instance from a path, an open file or a pandas DataFrame of orders.
+
+    A file is JSON; orders as CSV, .xlsx, .xls or .ods; or VRPLIB, Li & Lim or Sartori & Buriol. What was assumed, and
+    what makes no sense in the day, is in the instance's `notes`.
 
     The options supply what the file lacks and override what it has: vehicles, capacity, revenue, fixed_cost,
     max_duration, distance_cost, earliness_cost, tardiness_cost, alpha, beta, uncertainty, depot, day_start, day_end,
-    speed, detour, distances, durations, osrm, sheet, encoding and decimal. docs/formats.md describes each.
+    timezone, speed, detour, distances, durations, osrm, matrix_units, columns, service_unit, sheet, encoding and
+    decimal. docs/formats.md describes each.
     """
-    settings = checked_options(options)
-    notes: list[str] = []
-    with located(path):
-        document = _document(read_bytes(path, MAX_FILE_BYTES), Path(path).suffix.lower(), settings, notes)
-        if document.get("name") is None:
-            stem = Path(path).stem.encode("utf-8", "replace").decode()
+    return read_in_full(path, options)[0]
+
+
+def read_in_full(source: Any, options: dict[str, Any]) -> tuple[Instance, Reading]:
+    reading = Reading(checked_options(options))
+    name = "the DataFrame" if is_frame(source) else source_name(source)
+    with located(name):
+        if is_frame(source):
+            document = orders_document([frame_table(source)], reading)
+        else:
+            document = _document(read_bytes(source, MAX_FILE_BYTES), Path(name).suffix.lower(), reading)
+        if document.get("name") is None and not name.startswith(f"the {type(source).__name__}"):
+            stem = Path(name).stem.encode("utf-8", "replace").decode()
             document["name"] = stem[:MAX_TEXT_LENGTH].strip() or "instance"
-        instance = Instance.from_dict(apply_options(document, settings))
-    instance = with_road_matrices(instance, settings, notes)
-    return replace(instance, notes=tuple(notes)) if notes else instance
+        changes = travel_changes(document, reading.options)
+        instance = with_travel_changes(Instance.from_dict(apply_options(document, reading.options)), changes)
+    instance = with_road_matrices(instance, reading)
+    _take_stock(document, instance, reading)
+    with located(name):
+        notes = (*instance.notes, *reading.notes, *doubts(instance, reading))
+    return replace(instance, notes=notes) if notes else instance, reading
 
 
-def _document(data: bytes, suffix: str, options: ReadOptions, notes: list[str]) -> dict[str, Any]:
+def _take_stock(document: dict[str, Any], instance: Instance, reading: Reading) -> None:
+    """Which units are certain, and which settings were given."""
+    options = reading.options
+    on_the_globe = instance.geographic and instance.distances is None
+    reading.in_kilometres |= on_the_globe
+    reading.in_minutes |= bool(instance.clock or (instance.durations is None and (instance.speed or on_the_globe)))
+    reading.load_unit = reading.load_unit or getattr(options.capacity, "unit", "")
+    for section in ("fleet", "costs", "travel_time"):
+        reading.stated |= {
+            f"{section}.{key}" for key, value in (document.get(section) or {}).items() if value is not None
+        }
+    for name in ("speed", "detour"):
+        if getattr(options, name) or (document.get(name) and not reading.cells):
+            reading.stated.add(name)
+    if not reading.cells and instance.requests:
+        unused = [flag(name) for name in ("columns", "timezone", "service_unit") if getattr(options, name)]
+        reading.notes += [f"{name} has no effect, as the file is no table of orders" for name in unused]
+
+
+def _document(data: bytes, suffix: str, reading: Reading) -> dict[str, Any]:
     if is_workbook(data):
-        return orders_document(workbook_tables(data, options.sheet), options, notes)
-    text = decode(data, options.encoding)
+        return orders_document(workbook_tables(data, reading.options.sheet), reading)
+    text = decode(data, reading.options.encoding)
     if not text.content or text.content.isspace():
         raise InputError("the file is empty")
     if looks_like_json(text.content):
@@ -55,13 +100,13 @@ def _document(data: bytes, suffix: str, options: ReadOptions, notes: list[str]) 
         if text.assumed_western:
             for name in re.findall(r'"id"\s*:\s*"([^"]*)"', text.content):
                 check_western(name)
-            notes.append(ASSUMED_WESTERN)
+            reading.notes.append(ASSUMED_WESTERN)
         return document
-    for benchmark in (sartori_buriol, li_lim):
+    for benchmark in (sartori_buriol, vrplib, li_lim):
         if benchmark.recognises(text.content):
-            return benchmark.document(text.content, options)
+            return benchmark.document(text.content, reading)
     try:
-        return orders_document(text_tables(text), options, notes, suffix in (".csv", ".tsv"))
+        return orders_document(text_tables(text), reading, suffix in (".csv", ".tsv"))
     except InputError:
         if suffix == ".json" and "pickup_" not in text.content:
             parse_json(text.content)  # its complaint is the more useful one
@@ -70,6 +115,7 @@ def _document(data: bytes, suffix: str, options: ReadOptions, notes: list[str]) 
 
 def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
     """Write the instance as JSON, atomically."""
+    check_instance(instance)
     write_atomic(path, instance_json(instance))
 
 
@@ -80,6 +126,9 @@ def instance_json(instance: Instance) -> bytes:
     derived = instance.speed or instance.detour or (instance.geographic and instance.distances is None)
     if derived and len(instance.requests) <= _MOST_REQUESTS_TO_SPELL_OUT:
         document = {key: value for key, value in document.items() if key not in ("speed", "detour")}
-        document["distances"] = matrix_rows(instance.distance_matrix)
-        document["durations"] = matrix_rows(instance.duration_matrix)
+        for name, matrix in (("distances", instance.distance_matrix), ("durations", instance.duration_matrix)):
+            gaps = instance.unreachable
+            document[name] = document.get(name) or matrix_rows(
+                matrix if gaps is None else np.where(gaps, NO_ROAD, matrix)
+            )
     return dump_json(document)

@@ -6,8 +6,8 @@ import numpy as np
 
 from profitroute.errors import InputError
 from profitroute.formats.benchmark_nodes import Line, content_lines, depot_and_requests, node_order, numbers, read_nodes
-from profitroute.formats.instances.overrides import require
-from profitroute.formats.options import ReadOptions
+from profitroute.formats.overrides import require
+from profitroute.formats.reading import Reading
 
 
 def recognises(text: str) -> bool:
@@ -15,7 +15,7 @@ def recognises(text: str) -> bool:
     return len(keys & {"SIZE", "ROUTE-TIME", "TIME-WINDOW", "NODES", "EDGES"}) >= 2
 
 
-def document(text: str, options: ReadOptions) -> dict[str, Any]:
+def document(text: str, reading: Reading) -> dict[str, Any]:
     head, rest = _split_at("NODES", content_lines(text))
     node_lines, rest = _split_at("EDGES", rest)
     edge_lines, _ = _split_at("EOF", rest)
@@ -28,7 +28,7 @@ def document(text: str, options: ReadOptions) -> dict[str, Any]:
     edges = np.empty((len(nodes), len(nodes)))
     for row, line in enumerate(edge_lines):
         edges[row] = numbers(line, len(nodes), "one for each node")
-    require(options, "a Sartori & Buriol file", "revenue", "vehicles")
+    require(reading.options, "a Sartori & Buriol file", "revenue", "vehicles")
     order = node_order(nodes)
     return {
         "name": header.get("NAME", (0, ""))[1] or None,

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import IO, Any, get_args
 
 from profitroute.errors import InputError, located, quote
 from profitroute.formats.atomic import check_writable, write_atomic
@@ -13,12 +13,16 @@ from profitroute.formats.json_text import dump_json, looks_like_json, parse_json
 from profitroute.formats.plans import published
 from profitroute.formats.plans.plan_json import plan_routes, stored_number, stored_stats
 from profitroute.formats.plans.stop_lists import plan_csv, plan_workbook, table_routes
-from profitroute.formats.sheets.table import is_workbook, text_tables, workbook_tables
-from profitroute.formats.text import decode, read_bytes
+from profitroute.formats.plans.stop_names import StopNames
+from profitroute.formats.sheets.table import text_tables
+from profitroute.formats.sheets.workbook import is_workbook, workbook_tables
+from profitroute.formats.text import decode, read_bytes, source_name
+from profitroute.model import checks
+from profitroute.model.arguments import check_instance
 from profitroute.model.instance import Instance
 from profitroute.model.limits import MAX_REQUESTS, MAX_TABLE_BYTES
-from profitroute.model.plan import Routes
-from profitroute.model.result import Result, Stats, Status
+from profitroute.model.plan import Routes, named_routes
+from profitroute.model.result import Result, Stats, Status, check_result
 
 _MOST_STOPS = 4 * MAX_REQUESTS
 
@@ -43,20 +47,39 @@ class StoredPlan:
         return self.stats.history
 
 
-def read_plan(path: str | os.PathLike[str], instance: Instance) -> StoredPlan:
-    """Read a plan file, a stop list as CSV or .xlsx, or a published Li & Lim or Sartori & Buriol solution."""
-    with located(path):
-        data = read_bytes(path, MAX_TABLE_BYTES)
-        if is_workbook(data):
-            return StoredPlan(_limited(table_routes(workbook_tables(data, None), instance)))
-        text = decode(data)
-        if not text.content.strip():
-            raise InputError("the file is empty")
-        if looks_like_json(text.content) or '"routes":' in text.content:
-            return _stored_plan(parse_json(text.content), instance)
-        if published.recognises(text.content):
-            return StoredPlan(_limited(published.published_routes(text.content, instance)))
-        return StoredPlan(_limited(table_routes(text_tables(text), instance)))
+def read_plan(path: str | os.PathLike[str] | IO[Any], instance: Instance) -> StoredPlan:
+    """Read a plan file, a stop list as CSV or a workbook, or a published solution of a benchmark."""
+    check_instance(instance)
+    with located(source_name(path)):
+        routes, document = _routes(path, instance, StopNames(instance))
+        routes = named_routes(routes, (request.id for request in instance.requests))
+        return StoredPlan(routes) if document is None else _stored_plan(document, routes, instance)
+
+
+def read_start(path: str | os.PathLike[str] | IO[Any], instance: Instance) -> tuple[Routes | None, list[str]]:
+    """A plan, perhaps for an earlier state of the orders, fitted to the instance; and notes on what had to change."""
+    from profitroute.model.start_plan import fitted_start  # loads SciPy
+
+    gone: list[str] = []
+    with located(source_name(path)):
+        routes, _ = _routes(path, instance, StopNames(instance, gone))
+        return fitted_start(instance, [tuple(filter(None, route)) for route in routes], gone)
+
+
+def _routes(path: Any, instance: Instance, names: StopNames) -> tuple[Routes, dict[str, Any] | None]:
+    """With the whole document, if it is a plan file."""
+    data = read_bytes(path, MAX_TABLE_BYTES)
+    if is_workbook(data):
+        return _limited(table_routes(workbook_tables(data, None), names)), None
+    text = decode(data)
+    if not text.content.strip():
+        raise InputError("the file is empty")
+    if looks_like_json(text.content) or '"routes":' in text.content:
+        document = parse_json(text.content)
+        return _limited(plan_routes(document, names)), document
+    if published.recognises(text.content):
+        return _limited(published.published_routes(text.content, instance)), None
+    return _limited(table_routes(text_tables(text), names)), None
 
 
 def _limited(routes: Routes) -> Routes:
@@ -65,10 +88,10 @@ def _limited(routes: Routes) -> Routes:
     return routes
 
 
-def _stored_plan(document: dict[str, Any], instance: Instance) -> StoredPlan:
+def _stored_plan(document: dict[str, Any], routes: Routes, instance: Instance) -> StoredPlan:
     from profitroute.model.evaluate import evaluate
 
-    routes, status = _limited(plan_routes(document, instance)), document.get("status")
+    status = document.get("status")
     if status is not None and status not in get_args(Status):
         raise InputError(f"status must be one of {', '.join(get_args(Status))}, not {quote(status)}")
     stats = stored_stats(document)
@@ -90,6 +113,7 @@ def _stored_plan(document: dict[str, Any], instance: Instance) -> StoredPlan:
 
 def write_plan(result: Result, path: str | os.PathLike[str]) -> None:
     """Write the drivers' stop lists if the path ends in .csv or .xlsx, and else the JSON plan file. Atomic."""
+    check_result(result)
     write_atomic(path, _writer(path)(result))
 
 
@@ -100,6 +124,7 @@ def check_plan_path(path: str | os.PathLike[str]) -> None:
 
 
 def _writer(path: str | os.PathLike[str]) -> Callable[[Result], bytes]:
+    checks.path("the file to write", path)
     suffix = Path(path).suffix.lower()
     if suffix in (".xls", ".xlsm", ".ods", ".tsv", ".html", ".pdf", ".png", ".svg", ".toml"):
         raise InputError(f"cannot write {path}: a plan is written as .json, .csv or .xlsx")

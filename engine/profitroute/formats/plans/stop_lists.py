@@ -3,72 +3,24 @@
 import csv
 import io
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from profitroute.errors import InputError, located
 from profitroute.formats.plans.stop_names import StopNames
 from profitroute.formats.sheets.header import compact, find_header
 from profitroute.formats.sheets.numerals import parse_number
 from profitroute.formats.sheets.table import Table, cell_text, place
-from profitroute.model.instance import Instance
+from profitroute.model.display.stop_table import KEY_COLUMNS, stop_rows
 from profitroute.model.plan import Routes
 from profitroute.model.result import Result
 
-if TYPE_CHECKING:
-    from profitroute.model.visits import Visit
-
-_KEY_COLUMNS = ("vehicle", "stop", "request", "type")
 _DEPOT_TYPES = ("depart", "return", "depot")
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")  # and the apostrophe that guards them, so that it can be taken off again
 
 
-def stop_rows(result: Result) -> list[list[Any]]:
-    """A header, then for each vehicle its departure, its stops and its return."""
-    from profitroute.model.evaluate import evaluate
-
-    instance = result.instance
-    given = [key for key in ("name", "x", "y", "lat", "lon") if any(vars(s)[key] is not None for s in instance.stops)]
-    header = [*_KEY_COLUMNS, *given, "quantity", "load", "earliest", "latest", "expected_arrival", "service"]
-    header += ["late_chance", "expected_penalty"]
-    entries = []
-    for route in evaluate(instance, [route for route in result.routes if len(route)]).routes:
-        start = {"type": "depart", "load": 0, "expected_arrival": _time(instance, instance.departure)}
-        day = [vars(instance.depot) | start | {"service": None}]
-        day += [_entry(instance, visit) for visit in (*route.visits, route.depot_return)]
-        entries += [entry | {"vehicle": route.vehicle, "stop": index} for index, entry in enumerate(day)]
-    return [header, *([_short(entry.get(name)) for name in header] for entry in entries)]
-
-
-def _entry(instance: Instance, visit: "Visit") -> dict[str, Any]:
-    opens, due = visit.window or (math.inf, math.inf)
-    entry = vars(instance.stops[visit.node]) | {
-        "request": visit.request,
-        "type": visit.type,
-        "load": round(visit.load, 9),
-        "earliest": _time(instance, opens),
-        "latest": _time(instance, due),
-        "expected_arrival": _time(instance, visit.arrival),
-        "late_chance": round(visit.late_chance, 4),
-        "expected_penalty": round(visit.penalty, 2),
-    }
-    if visit.node == 0:
-        return entry | {"type": "return", "earliest": None, "service": None}
-    return entry | {"quantity": instance.requests[(visit.node - 1) % len(instance.requests)].quantity}
-
-
-def _time(instance: Instance, time: float) -> str | float | None:
-    if math.isinf(time):
-        return None
-    return instance.format_time(time) if instance.clock else round(time, 3)
-
-
-def _short(value: Any) -> Any:
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
 def plan_csv(result: Result) -> bytes:
     buffer = io.StringIO()
-    csv.writer(buffer).writerows([as_text(cell) for cell in row] for row in stop_rows(result))
+    csv.writer(buffer).writerows([as_text(cell) for cell in row] for row in stop_rows(result.instance, result.routes))
     text = buffer.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
 
@@ -82,7 +34,7 @@ def as_text(cell: Any) -> Any:
 
 
 def plan_workbook(result: Result) -> bytes:
-    from profitroute.formats.sheets.workbook import workbook_bytes
+    from profitroute.formats.sheets.xlsx_writer import workbook_bytes
 
     document = result.to_dict()
     declined = [["request", "revenue", "break_even_revenue", "note"]]
@@ -92,10 +44,14 @@ def plan_workbook(result: Result) -> bytes:
     ]
     summary = [["instance", result.instance.name], ["status", result.status]]
     summary += [["expected profit", _money(result.objective)], ["upper bound", _money(result.bound)]]
+    if reason := result.reason:
+        summary.append(["no routes, because", reason])
     for name, value in (document["breakdown"] or {}).items():
         summary.append([name if name == "revenue" else f"{name} cost", _money(value)])
     summary.append(["break_even_revenue is", document["break_even_revenue_is"]])
-    return workbook_bytes({"Stops": stop_rows(result), "Declined": declined, "Summary": summary})
+    return workbook_bytes(
+        {"Stops": stop_rows(result.instance, result.routes), "Declined": declined, "Summary": summary}
+    )
 
 
 def _money(value: float | None) -> Any:
@@ -104,10 +60,10 @@ def _money(value: float | None) -> Any:
 
 def _column_meaning(heading: object) -> str | None:
     word = compact(heading)
-    return word if word in _KEY_COLUMNS else None
+    return word if word in KEY_COLUMNS else None
 
 
-def table_routes(tables: list[Table], instance: Instance) -> Routes:
+def table_routes(tables: list[Table], names: StopNames) -> Routes:
     """Each vehicle's stops in the order of the rows. Stop numbers, if there are any, must agree with it."""
     found = find_header(tables, _column_meaning, enough=2)
     if found is None:
@@ -118,7 +74,6 @@ def table_routes(tables: list[Table], instance: Instance) -> Routes:
     columns = {_column_meaning(heading): index for index, heading in reversed(list(enumerate(found.header.cells)))}
     if missing := [name for name in ("vehicle", "request", "type") if name not in columns]:
         raise InputError(f"{place(found.table, found.header.number)}: the header lacks {' and '.join(missing)}")
-    names = StopNames(instance)
     routes: dict[str, list[int]] = {}
     last_number: dict[str, float] = {}
     for row in found.body:

@@ -7,7 +7,10 @@ from profitroute.model.instance import Instance
 
 
 class StopNames:
-    def __init__(self, instance: Instance) -> None:
+    """With `gone`, an id that the instance lacks is put there and gives node 0. Without, it is refused."""
+
+    def __init__(self, instance: Instance, gone: list[str] | None = None) -> None:
+        self.gone = gone
         self.count = len(instance.requests)
         self.exact = {request.id: number for number, request in enumerate(instance.requests, 1)}
         self.tidied: dict[str, list[int]] = {}
@@ -22,6 +25,9 @@ class StopNames:
         if word not in ("pickup", "delivery"):
             raise InputError(f"type must be 'pickup' or 'delivery', not {quote(kind)}")
         matches = [self.exact[request]] if self.knows(request) else self.tidied.get(_tidy(request), [])
+        if not matches and self.gone is not None:
+            self.gone.append(request)
+            return 0
         if len(matches) != 1:
             raise InputError(f"the instance has no request {quote(request)}")
         return matches[0] + self.count * (word == "delivery")

@@ -2,14 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from profitroute.errors import InputError, located, quote
-from profitroute.formats.roads.osrm import unreachable
 from profitroute.formats.sheets.cells import is_blank
 from profitroute.formats.sheets.numerals import decimal_marks, parse_number, readings, settle_mark
 from profitroute.formats.sheets.table import HEADER_SEARCH_ROWS, Row, clean, csv_rows, declared_delimiters
@@ -55,9 +54,20 @@ def csv_matrix(text: str, instance: Instance, decimal: str | None, notes: list[s
     down, across = _order(side or top[-size:], instance, notes), _order(top[-size:] or side, instance, notes)
     matrix = matrix[np.ix_(down, across)]
     np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal()))  # often left empty
-    if np.isnan(matrix).any():
-        raise unreachable(instance, *divmod(int(np.isnan(matrix).argmax()), size))
+    gaps = np.isnan(matrix) & ~np.eye(size, dtype=bool)
+    lower = np.tri(size, k=-1, dtype=bool)
+    if size > 2 and any(np.array_equal(gaps, half) for half in (lower, lower.T)):
+        notes.append("a matrix has only one triangle, so each trip was taken to be the same both ways")
+        matrix = np.where(gaps, matrix.T, matrix)
+    matrix[np.isnan(matrix)] = math.inf
     return checks.matrix("matrix", matrix, size, instance.node_name)
+
+
+def stated_unit(text: str, units: Container[str]) -> str | None:
+    """A unit in the title or the corner, as in "Distances (miles)"."""
+    corner = re.split(r"[,;\t|\n]", declared_delimiters(text[:1000])[0].lstrip("\n"), maxsplit=1)[0]
+    words = re.findall(r"[^\W\d_]+", corner.lower())
+    return words[-1] if words and words[-1] in units and words[-1] not in ("d", "day", "days") else None
 
 
 def _delimiter(text: str, delimiters: str, size: int) -> str:

@@ -3,13 +3,16 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from profitroute.errors import InputError, quote
+from profitroute.formats.sheets.numerals import currency_in
 from profitroute.formats.sheets.table import HEADER_SEARCH_ROWS, Row, Table
+from profitroute.model.units import KILOGRAMS, LITRES, MINUTES
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_LAST_WORD = re.compile(r"(.+)(?:[\s_,/-]|(?<=[a-z])(?=[A-Z]))([^\s_,/-]+?)\.?")
 
 
 class Found(NamedTuple):
@@ -24,9 +27,19 @@ def compact(heading: object) -> str:
     return re.sub(r"[\W_]", "", _BRACKETS.sub("", text))
 
 
-def unit_of(heading: object) -> str:
-    match = _BRACKETS.search(str(heading))
-    return match[1].strip().lower() if match else ""
+def split_heading(heading: object) -> tuple[str, str]:
+    """The name and the unit of "service (min)", "service_min" or "price in EUR"."""
+    text = str(heading)[:200]
+    if match := _BRACKETS.search(text):
+        return _BRACKETS.sub("", text), match[1].strip().lower().removeprefix("in ")
+    match = _LAST_WORD.fullmatch(text.strip())
+    unit = match[2].lower() if match else ""
+    is_unit = unit in MINUTES or unit in KILOGRAMS or unit in LITRES or ":" in unit or currency_in(unit.upper())
+    return (
+        (re.sub(r"(?:[\s_]in|In)$", "", match[1]), unit)
+        if match and is_unit and unit not in ("d", "day")
+        else (text, "")
+    )
 
 
 def find_header(tables: list[Table], meaning: Callable[[object], str | None], enough: int) -> Found | None:
@@ -41,10 +54,12 @@ def find_header(tables: list[Table], meaning: Callable[[object], str | None], en
             top.extend(islice(rest, HEADER_SEARCH_ROWS))
         except InputError as error:  # perhaps only because this is the wrong delimiter or sheet
             failure = stopped = error
-        scores = [len(set(map(meaning, row.cells)) - {None}) for row in top]
+        headers = [*top, *(_joined(upper, lower, meaning) for upper, lower in pairwise(top))]
+        scores = [len(set(map(meaning, row.cells)) - {None}) for row in headers]
         if scores and max(scores) >= enough:
-            index = scores.index(max(scores))
-            candidates.append((max(scores), Found(table, top[index], _body(top[index + 1 :], stopped, rest))))
+            header = headers[scores.index(max(scores))]
+            below = [row for row in top if row.number > header.number]
+            candidates.append((max(scores), Found(table, header, _body(below, stopped, rest))))
     if not candidates:
         if failure:
             raise failure
@@ -54,6 +69,19 @@ def find_header(tables: list[Table], meaning: Callable[[object], str | None], en
     if len(sheets) > 1:
         raise InputError(f"several sheets fit ({', '.join(map(quote, sheets))}); choose one with --sheet")
     return best
+
+
+def _joined(upper: Row, lower: Row, meaning: Callable[[object], str | None]) -> Row:
+    """A header in two rows, where "Pickup" stands over "lat" and "lon"."""
+    cells, group = [], ""
+    for column in range(max(len(upper.cells), len(lower.cells))):
+        above, below = upper.cell(column), lower.cell(column)
+        group = above or group
+        cells.append(
+            f"{group} {below}" if below and meaning(f"{group} {below}") and not meaning(group) else below or above
+        )
+    is_grouped = any(cell not in (upper.cell(column), lower.cell(column)) for column, cell in enumerate(cells))
+    return Row(lower.number, cells if is_grouped else [])
 
 
 def _body(top: list[Row], stopped: InputError | None, rest: Iterator[Row]) -> Iterator[Row]:

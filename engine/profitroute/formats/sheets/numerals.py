@@ -7,8 +7,15 @@ from collections.abc import Iterable
 from typing import Any
 
 from profitroute.errors import InputError, quote
+from profitroute.model.units import Measured
 
-_SIGN = r"[$€£¥₹₩₽₺]|R\$|US\$|USD|EUR|GBP|CHF|kr\.?|zł|Kč"
+NO_RESULT = "(a formula with no saved result)"
+
+_SIGN = r"[$€£¥₹₩₽₺]|(?:R|US|CA?|AU?|NZ)\$|USD|EUR|GBP|CHF|CAD|AUD|NZD|JPY|CNY|INR|BRL|SEK|NOK|DKK|PLN|CZK|kr\.?|zł|Kč"
+_SAME_CURRENCY = {"EUR": "€", "GBP": "£", "USD": "$", "US$": "$", "kr.": "kr"}
+_DEGREES = re.compile(
+    r"([NSEW]?) ?(\d+(?:[.,]\d+)?) ?(?:[°º] ?(?:([\d.]+) ?['′’] ?(?:([\d.]+) ?(?:[\"″”]|''))?)?)? ?([NSEW]?)"
+)
 _CURRENCY = re.compile(rf"(?P<minus>-?)(?:(?P<before>{_SIGN}) ?)?(?P<digits>.*?)(?: ?(?P<after>{_SIGN}))?", re.DOTALL)
 
 
@@ -28,11 +35,36 @@ def _bare(cell: str) -> tuple[str, str]:
     text = re.sub(r"^\((.+)\)$|^(.*\d)-$", r"-\1\2", text.removeprefix("'"))  # negatives as accountants write them
     match = _CURRENCY.fullmatch(text)
     assert match
-    return match["minus"] + match["digits"], match["before"] or match["after"] or ""
+    sign, digits = match["before"] or match["after"] or "", match["digits"].strip()
+    # Accountants write nothing as $-, and shops a whole amount as 145,-.
+    digits = "0" if sign and digits == "-" else re.sub(r"(?<=\d)[.,]--?$", "", digits)
+    if sign and digits.startswith("(") and digits.endswith(")"):
+        digits = f"-{digits[1:-1]}"
+    return match["minus"] + digits, _SAME_CURRENCY.get(sign, sign)
 
 
 def currency_of(cell: Any) -> str:
-    return _bare(cell)[1] if isinstance(cell, str) else ""
+    return _bare(cell)[1] if isinstance(cell, str) else currency_in(cell.unit) if isinstance(cell, Measured) else ""
+
+
+def currency_in(text: str) -> str:
+    match = re.search(rf"(?<![a-zA-Z])(?:{_SIGN})(?![a-zA-Z])", text)
+    return _SAME_CURRENCY.get(match[0], match[0]) if match else ""
+
+
+def parse_degrees(cell: Any, hemispheres: str) -> Any:
+    """52.5°, 13.4 W or 52°28'30"N as a number or as plain digits. Any other cell comes back as it is."""
+    match = _DEGREES.fullmatch(cell) if isinstance(cell, str) and len(cell) < 100 else None
+    if not match or (match[1] and match[5]):
+        return cell.removesuffix("°") if isinstance(cell, str) else cell
+    if (side := match[1] or match[5]) not in hemispheres:
+        raise InputError(f"{quote(cell)} belongs in the other column; latitude and longitude look swapped")
+    sign = "-" * (side == hemispheres[1])
+    try:
+        fraction = float(match[3] or 0) / 60 + float(match[4] or 0) / 3600
+        return float(f"{sign}1") * (float(match[2]) + fraction) if match[3] else sign + match[2]
+    except ValueError:
+        return cell
 
 
 def readings(cell: str, limit: float = math.inf) -> dict[str, float]:
@@ -66,6 +98,10 @@ def parse_number(cell: Any, mark: str | None, delimiter: str | None, limit: floa
         return float(cell)
     values = readings(cell, limit) if isinstance(cell, str) else {}
     if not values:
+        if cell == NO_RESULT:
+            raise InputError(
+                "this is a formula with no saved result; recalculate the workbook in a spreadsheet, and save it"
+            )
         raise InputError("the cell is empty" if cell == "" else f"{quote(str(cell))} is not a number")
     if len(set(values.values())) == 1:
         return next(iter(values.values()))

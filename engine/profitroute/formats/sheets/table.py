@@ -1,4 +1,4 @@
-"""Rows of cells from CSV text or a workbook, before anything is known of their meaning."""
+"""Rows of cells from any kind of table, before anything is known of their meaning."""
 
 import csv
 import re
@@ -32,23 +32,15 @@ class Table:
     delimiter: str | None = None
     sheet: str | None = None
     assumed_western: bool = False
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
-
-
-def workbook_tables(data: bytes, sheet: str | None) -> list[Table]:
-    from profitroute.formats.sheets.workbook import read_sheets
-
-    return [Table(_rows(rows), sheet=name) for name, rows in read_sheets(data, sheet)]
+    hidden: frozenset[int] = frozenset()  # rows, by a filter or by hand
+    merged: frozenset[int] = frozenset()  # the first rows of cells that are merged downwards
 
 
 def text_tables(text: Text) -> list[Table]:
     """The text under each delimiter that it may have. The reader takes the one in which it finds its header."""
     check_size(len(text.content), MAX_TABLE_BYTES)
     content, delimiters = declared_delimiters(text.content)
-    return [Table(_rows(csv_rows(content, d)), d, assumed_western=text.assumed_western) for d in delimiters]
+    return [Table(table_rows(csv_rows(content, d)), d, assumed_western=text.assumed_western) for d in delimiters]
 
 
 def declared_delimiters(content: str) -> tuple[str, str]:
@@ -94,7 +86,7 @@ def clean(cell: Any) -> Any:
     return cell[2:-1] if re.fullmatch(r'="[^"]*"', cell) else cell
 
 
-def _rows(raw: Iterable[tuple[int, Sequence[Any]]]) -> Iterator[Row]:
+def table_rows(raw: Iterable[tuple[int, Sequence[Any]]]) -> Iterator[Row]:
     count = 0
     for number, values in raw:
         if not any(values) and all(value in (None, "") for value in values):
@@ -115,5 +107,5 @@ def cell_text(cell: Any) -> str:
 
 
 def place(table: Table, row: int, column: object = None) -> str:
-    parts = [f"sheet {quote(table.sheet)}"] * (table.sheet is not None) + [f"row {row}"]
+    parts = [f"sheet {quote(table.sheet)}"] * (table.sheet is not None) + [f"row {row}" if row >= 0 else "the header"]
     return ", ".join(parts + [f"column {quote(column)}"] * (column is not None))

@@ -4,10 +4,10 @@ from itertools import accumulate
 
 import numpy as np
 
+from profitroute.model.wording import money, percent
 from profitroute.report.charts.view import EARLY, LATE, ON_TIME, PlanView
 from profitroute.report.drawing.canvas import GRID, INK, MUTED, Canvas, Point
 from profitroute.report.drawing.scale import Scale, vertical_grid
-from profitroute.report.wording import money, percent
 
 WIDTH, HEIGHT = 380, 230
 FLOOR = HEIGHT - 48  # of the plotting area; the labels and the legend are below

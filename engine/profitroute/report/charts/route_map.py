@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from profitroute.model.visits import RouteEvaluation
+from profitroute.model.wording import amount, money
 from profitroute.report.charts.view import PlanView, vehicle_colour
 from profitroute.report.drawing.canvas import INK, MUTED, PAPER, Canvas, Mark, Point, rectangle
 from profitroute.report.drawing.scale import round_up
-from profitroute.report.wording import amount, money
 
 DECLINED = "#aab3bd"
 MARGIN, FOOTER = 22, 26
@@ -83,7 +83,7 @@ class _Map:
             self._pin((x, y), kind, 5, DECLINED if kind == "declined" else INK if kind == "depot" else MUTED, "", "key")
             canvas.add(Mark("text", ((x + 9, y),), MUTED, 11, text=kind, role="key"))
             x += 26 + 6 * len(kind)
-        right, label = canvas.width - 12, "a sketch from distances"
+        right, label = canvas.width - 12, "places estimated from distances"
         if instance.coordinates is not None:
             length = round_up(self.per_pixel * canvas.width / 16)
             left = right - length / self.per_pixel

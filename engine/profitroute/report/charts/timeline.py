@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from profitroute.model.visits import RouteEvaluation
+from profitroute.model.wording import action, amount, percent, shorten
 from profitroute.report.charts.view import (
     AT_RISK,
     LATE,
@@ -13,7 +14,6 @@ from profitroute.report.charts.view import (
 )
 from profitroute.report.drawing.canvas import INK, MUTED, PAPER, Canvas, Mark, rectangle
 from profitroute.report.drawing.scale import Scale, vertical_grid
-from profitroute.report.wording import action, amount, percent, shorten
 
 WINDOW, STRIPE = "#c3cedb", "#f6f8fa"
 TOP, ROW, LOAD_HEIGHT = 24, 20, 56
@@ -23,8 +23,10 @@ def fleet_timeline(view: PlanView, width: float = 1180) -> Canvas:
     """A row for each vehicle: its load as a shaded area, and its stops coloured by punctuality."""
     row = 40 if len(view.routes) <= 6 else 30
     bottom = TOP + row * len(view.routes)
-    canvas = Canvas("The day at a glance", width, bottom + 28)
-    x = _time_axis(view, canvas, view.routes, 96, width - 24, bottom, [10])
+    key = [*PUNCTUALITY, (WINDOW, "shaded: load on board")]
+    left, lines = (96, [key]) if width > 700 else (76, [key[:2], key[2:3], key[3:]])
+    canvas = Canvas("The day at a glance", width, bottom + 10 + 18 * len(lines))
+    x = _time_axis(view, canvas, view.routes, left, width - 24, bottom, [10])
     for index, route in enumerate(view.routes):
         canvas.vehicle, colour = route.vehicle, vehicle_colour(route.vehicle)
         base = TOP + row * (index + 1) - 8
@@ -36,7 +38,8 @@ def fleet_timeline(view: PlanView, width: float = 1180) -> Canvas:
             radius = 2.5 if visit.type == "depot" else 4.5
             canvas.dot((x(visit.arrival), base), radius, punctuality_colour(visit), outline=PAPER, tip=tip)
     canvas.vehicle = None
-    canvas.legend((96, bottom + 16), [*PUNCTUALITY, (WINDOW, "shaded: load on board")])
+    for index, entries in enumerate(lines):
+        canvas.legend((left, bottom + 16 + 18 * index), entries)
     return canvas
 
 

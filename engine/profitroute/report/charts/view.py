@@ -3,15 +3,14 @@
 import colorsys
 from functools import cached_property
 
-import numpy as np
-
 from profitroute.analysis.simulation import Simulation, simulate
 from profitroute.model import gamma
 from profitroute.model.evaluate import evaluate
+from profitroute.model.geometry import layout
 from profitroute.model.legs import Floats
-from profitroute.model.result import Result
+from profitroute.model.result import Result, check_result
 from profitroute.model.visits import Visit
-from profitroute.report.wording import action, amount, percent, window_text
+from profitroute.model.wording import action, amount, percent, window_text
 
 ON_TIME, AT_RISK, LATE, EARLY = "#2b8a57", "#d98a00", "#cf3338", "#3b7dd8"
 RISK_CHANCE, LATE_CHANCE = 0.1, 0.5
@@ -25,13 +24,13 @@ VEHICLE_COLOURS = (
     *("#1f66b3", "#d9631e", "#12857a", "#8a4bb8", "#c2356f", "#6b7f1a"),
     *("#8a5a33", "#1590b8", "#b08a00", "#48509e", "#9c2626", "#52616f"),
 )
-PIVOTS = 64
 
 
 class PlanView:
     """Everything is computed once, on first use."""
 
     def __init__(self, result: Result) -> None:
+        check_result(result)
         self.result = result
         self.instance = result.instance
         self.has_plan = result.objective is not None or any(result.routes)
@@ -46,15 +45,10 @@ class PlanView:
 
     @cached_property
     def places(self) -> Floats:
-        """Each node's coordinates, or else a layout that roughly keeps the distances (pivot MDS)."""
+        """Each node's coordinates, or else a layout that roughly keeps the distances."""
         if self.instance.coordinates is not None:
             return self.instance.coordinates
-        distances = self.instance.distance_matrix
-        pivots = np.arange(0, len(distances), -(-len(distances) // PIVOTS))
-        squares = ((distances[:, pivots] + distances[pivots].T) / 2) ** 2
-        centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
-        directions, weights, _ = np.linalg.svd(centred, full_matrices=False)
-        return np.pad(directions * np.sqrt(weights), ((0, 0), (0, 1)))[:, :2]
+        return layout(self.instance.distance_matrix)
 
     def band(self, visit: Visit) -> tuple[float, float]:
         """On nine days out of ten the vehicle arrives between these times."""

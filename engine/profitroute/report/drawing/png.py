@@ -12,8 +12,8 @@ from matplotlib.patches import Circle, Polygon
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
+from profitroute.model.wording import printable
 from profitroute.report.drawing.canvas import Canvas, Mark
-from profitroute.report.wording import printable
 
 POINTS_PER_INCH = 72  # one pixel of the canvas is one point
 MOST_PIXELS = 30_000  # along a side

@@ -3,8 +3,8 @@
 from itertools import groupby
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from profitroute.model.wording import printable
 from profitroute.report.drawing.canvas import PAPER, Canvas, Mark
-from profitroute.report.wording import printable
 
 FONTS = "system-ui, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
 

@@ -40,11 +40,11 @@ def _sections(view: PlanView, declined: Sequence[BreakEven]) -> list[Element | N
     closing = [tables.declined_requests(view, declined), summary.assumptions(view)]
     if not view.routes:
         return [*opening, tag("div.pair", _map_card(view), tag("div.stack", _progress_card(view))), *closing]
-    day = fleet_timeline(view)
+    day, narrow_day = fleet_timeline(view), fleet_timeline(view, 340)
     return [
         *opening,
         tag("div.pair", _map_card(view), tag("div.stack", tables.fleet(view), tables.stops_to_watch(view))),
-        card(day.title, tag("div.scroll.wide", svg_element(day)), id="day"),
+        card(day.title, tag("div.scroll.wide", svg_element(day)), tag("div.narrow", svg_element(narrow_day)), id="day"),
         tag(
             "div.charts",
             chart_card(breakdown_chart(view)),

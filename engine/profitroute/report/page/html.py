@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element
 
+from profitroute.model.wording import printable
 from profitroute.report.charts.view import vehicle_colour
 from profitroute.report.drawing.canvas import Canvas
 from profitroute.report.drawing.svg import svg_element
-from profitroute.report.wording import printable
 
 Content = Element | str | None
 
@@ -31,7 +31,12 @@ def table(headings: Iterable[str], rows: Iterable[Iterable[Content]]) -> Element
     """A heading that starts with ">" aligns its column to the right."""
     columns = [(".number" if heading.startswith(">") else "", heading.removeprefix(">")) for heading in headings]
     head = tag("tr", *(tag("th" + style, heading, scope="col") for style, heading in columns))
-    body = (tag("tr", *(tag("td" + style, cell) for (style, _), cell in zip(columns, r, strict=True))) for r in rows)
+
+    def line(cells: Iterable[Content]) -> Element:
+        pairs = zip(columns, cells, strict=True)  # on a phone each cell shows its own heading
+        return tag("tr", *(tag("td" + style, cell, data_label=heading) for (style, heading), cell in pairs))
+
+    body = map(line, rows)
     return tag("div.scroll", tag("table", tag("thead", head), tag("tbody", *body)))
 
 

@@ -44,6 +44,11 @@ map.addEventListener("pointermove", (event) => {
 for (const link of all('a[href^="#vehicle-"]')) {
   link.addEventListener("click", () => (document.querySelector(link.hash).open = true));
 }
+// On a phone the stop lists stand in for the vehicles' charts. They start open, as previews there run no script.
+const phone = matchMedia("(max-width: 720px)");
+const foldStops = () => all("details.stops").forEach((list) => (list.open = phone.matches));
+phone.addEventListener("change", () => phone.matches && foldStops());
+foldStops();
 let folded = [];
 addEventListener("beforeprint", () => (folded = all("details:not([open])")).forEach((part) => (part.open = true)));
 addEventListener("afterprint", () => folded.forEach((part) => (part.open = false)));

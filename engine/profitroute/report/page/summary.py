@@ -3,10 +3,10 @@
 import math
 from xml.etree.ElementTree import Element
 
+from profitroute.model.wording import amount, counted, distance_text, duration_text, money, percent
 from profitroute.report.charts.profit import BAD_DAYS
 from profitroute.report.charts.view import PlanView
 from profitroute.report.page.html import card, tag
-from profitroute.report.wording import amount, counted, distance_text, duration_text, money, percent
 
 MOST_VIOLATIONS = 20
 
@@ -26,16 +26,19 @@ def header(view: PlanView) -> Element:
 
 def _verdict(view: PlanView) -> tuple[str, str, str]:
     result = view.result
+    reason = f"{result.reason[0].upper()}{result.reason[1:]}." if result.reason else ""
     if view.has_plan and view.evaluation.violations:
         return "bad", "Breaks the rules", "The figures are for the plan as it is written."
     if result.status == "infeasible":
-        return "bad", "No plan exists", "The required requests cannot all be served with this fleet."
+        return "bad", "No plan exists", reason
     if not view.has_plan:
         return "bad", "No plan found", "The search stopped before it could serve all the required requests."
     if result.status == "optimal":
         if not view.routes:
-            return "good", "Proven optimal", "No route would earn more than it costs, so every vehicle stays at home."
+            return "good", "Proven optimal", f"In the best plan every vehicle stays at home. {reason}"
         return "good", "Proven optimal", "No plan has a greater expected profit."
+    if not view.routes and result.bound is not None:
+        return "plain", "Feasible", f"{reason} No plan can earn more than {money(result.bound)}."
     if result.bound is None or result.gap is None or not math.isfinite(result.bound):
         return "plain", "Feasible", "It keeps every rule. Nothing is proven about better plans."
     gap = "under 0.01%" if result.gap < 1e-4 else f"{result.gap:.2%}"

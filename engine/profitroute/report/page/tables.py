@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element
 from profitroute.analysis.break_even import BreakEven
 from profitroute.model.tolerance import is_too_large
 from profitroute.model.visits import Visit
+from profitroute.model.wording import action, amount, distance_text, money, percent, window_text
 from profitroute.report.charts.view import LATE_CHANCE, ON_TIME, RISK_CHANCE, PlanView, punctuality_colour
 from profitroute.report.page.html import Content, card, table, tag, vehicle_link
-from profitroute.report.wording import action, amount, distance_text, money, percent, window_text
 
 
 def late_chance(visit: Visit) -> Content:

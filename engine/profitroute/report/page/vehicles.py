@@ -3,13 +3,13 @@
 from xml.etree.ElementTree import Element
 
 from profitroute.model.visits import RouteEvaluation
+from profitroute.model.wording import action, amount, counted, distance_text, duration_text, money, window_text
 from profitroute.report.charts.route_map import vehicle_map
 from profitroute.report.charts.timeline import vehicle_timeline
 from profitroute.report.charts.view import PlanView
 from profitroute.report.drawing.svg import svg_element
 from profitroute.report.page.html import table, tag, vehicle_name
 from profitroute.report.page.tables import late_chance
-from profitroute.report.wording import action, amount, counted, distance_text, duration_text, money, window_text
 
 MOST_UNFOLDED = 120  # stops; in a larger plan only the first vehicle starts open
 
@@ -37,7 +37,7 @@ def _section(view: PlanView, route: RouteEvaluation) -> Element:
             tag("div.scroll.wide", svg_element(vehicle_timeline(view, route))),
             tag("div.minimap", svg_element(vehicle_map(view, route))),
         ),
-        tag("details.stops", tag("summary", "Stop list"), _stop_list(view, route)),
+        tag("details.stops", tag("summary", "Stop list"), _stop_list(view, route), open=""),
         id=f"vehicle-{route.vehicle}",
     )
 

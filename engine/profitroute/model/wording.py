@@ -1,4 +1,4 @@
-"""Numbers and users' text as the report and the plots show them."""
+"""Numbers and users' text as screens, reports and plots show them."""
 
 import re
 import unicodedata

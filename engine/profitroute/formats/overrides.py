@@ -1,13 +1,17 @@
 """Options on top of what a file says."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from profitroute.errors import InputError, located
 from profitroute.formats.options import ReadOptions, flag
+from profitroute.formats.sheets.clock_cell import ClockCell, as_clock
+from profitroute.model.clock import MINUTES_PER_DAY
+from profitroute.model.instance import Instance
 from profitroute.model.parts import TravelTime, check_request_count
+from profitroute.model.windows import ends_next_day
 
 _PLACES = {
     "vehicles": ("fleet", "vehicles"),
@@ -55,24 +59,56 @@ def _section(document: dict[str, Any], name: str) -> dict[str, Any]:
 
 
 def _apply_depot(document: dict[str, Any], options: ReadOptions) -> None:
-    if options.depot is not None:
-        if document.get("distances") is not None and options.distances is None and options.osrm is None:
-            raise InputError("--depot cannot move the depot, because the file has a distance matrix")
+    if options.depot is not None and not _keeps_matrices(document, options):
         depot = _section(document, "depot")
         depot.update(zip(("lat", "lon") if "lat" in depot else ("x", "y"), options.depot, strict=True))
     if options.day_start is not None or options.day_end is not None:
         depot = _section(document, "depot")
         window = depot.get("window")
         start, end = window if isinstance(window, list) and len(window) == 2 else (None, None)
-        depot["window"] = [
-            start if options.day_start is None else options.day_start,
-            end if options.day_end is None else options.day_end,
-        ]
+        start, end = _time("day_start", options.day_start, start), _time("day_end", options.day_end, end)
+        if isinstance(options.day_end, ClockCell):
+            leaving = clock.minutes if (clock := as_clock(start)) else start
+            if isinstance(leaving, int | float) and ends_next_day(leaving, options.day_end.minutes):
+                end = str(options.day_end._replace(minutes=options.day_end.minutes + MINUTES_PER_DAY))
+        depot["window"] = [start, end]
+
+
+def _time(name: str, option: Any, otherwise: Any) -> Any:
+    if not isinstance(option, ClockCell):
+        return otherwise if option is None else option
+    if option.date or option.offset is not None:
+        raise InputError(f"{flag(name)} has a date or a zone, but only a table of orders has those; give it as in 8:00")
+    return str(option)
+
+
+def _keeps_matrices(document: dict[str, Any], options: ReadOptions) -> bool:
+    has_matrix = document.get("distances") is not None or document.get("durations") is not None
+    return has_matrix and options.distances is None and options.durations is None and options.osrm is None
+
+
+def travel_changes(document: dict[str, Any], options: ReadOptions) -> dict[str, Any]:
+    """The options that the file's own matrices would swallow. `with_travel_changes` applies them."""
+    names = ("depot", "speed", "detour") if _keeps_matrices(document, options) else ()
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
+def with_travel_changes(instance: Instance, changes: dict[str, Any]) -> Instance:
+    """A matrix that only spells out straight lines or one speed, as `convert` writes it, is worked out afresh."""
+    if not changes:
+        return instance
+    with located(" and ".join(map(flag, changes))):
+        if "depot" in changes:
+            if instance.coordinates is None:
+                raise InputError("the depot cannot move, because the file has a matrix and no coordinates")
+            place = dict(zip(("lat", "lon") if instance.geographic else ("x", "y"), changes["depot"], strict=True))
+            changes = changes | {"depot": replace(instance.depot, **place)}
+        return replace(instance, **changes)
 
 
 def _apply_roads(document: dict[str, Any], requests: int, options: ReadOptions) -> None:
     for name, matrix in (("speed", "durations"), ("detour", "distances")):
-        if (value := getattr(options, name)) is not None:
+        if (value := getattr(options, name)) is not None and not _keeps_matrices(document, options):
             if document.get(matrix) is not None:
                 raise InputError(f"{flag(name)} would have no effect, because the file has a matrix of {matrix}")
             document[name] = value

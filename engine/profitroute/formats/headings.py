@@ -1,0 +1,94 @@
+"""The headings that a table of orders may have. All are spelt as `compact` leaves them."""
+
+from profitroute.errors import InputError, quote, unknown_name
+from profitroute.formats.sheets.header import compact
+
+ENDS = ("pickup", "delivery")
+
+# Each field's own name comes first, then others that can mean nothing else.
+_REQUEST_FIELDS = ("id orderid requestid", "revenue", "quantity qty", "required mandatory")
+_STOP_FIELDS = (
+    "x",
+    "y",
+    "lat latitude",
+    "lon longitude lng long",
+    "earliest earliesttime windowstart",
+    "latest latesttime windowend",
+    "service servicetime serviceduration",
+    "name address",
+)
+# These count only where the table has nothing surer for the field, and a note says so.
+_LIKELY_REQUEST_FIELDS = {
+    "id": "key order orderno ordernr ordernumber ordernum orderref request job jobid jobno jobnumber shipment "
+    "shipmentid shipmentno tripid rideid bookingid loadid consignment reference ref auftrag auftragsnummer",
+    "revenue": "price fare fareamount payout freightcharge prize preis prix precio prezzo umsatz",
+    "quantity": "weight grossweight load demand pallets parcels packages pieces units volume passengers "
+    "passengercount seats menge gewicht poids peso",
+    "date": "date day datum servicedate",
+}
+_LIKELY_STOP_FIELDS = {
+    "window": "window timewindow timeslot slot",
+    "time": "time datetime appointment",
+    "date": "date day",
+    "earliest": "readytime twstart timewindowstart windowopen windowfrom notbefore",
+    "latest": "duetime twend timewindowend windowclose windowto notafter",
+}
+END_WORDS = {"pickup": "pickup", "delivery": "delivery", "dropoff": "delivery"}
+_LIKELY_END_WORDS = dict.fromkeys(("origin", "from", "start", "collection", "source"), "pickup") | dict.fromkeys(
+    ("destination", "dest", "to", "end", "drop"), "delivery"
+)
+_TYPE_WORDS = ("type", "stoptype", "kind", "action", "activity", "task", "tasktype")
+
+
+def _aliases(fields: dict[str, str]) -> dict[str, str]:
+    return {alias: field for field, aliases in fields.items() for alias in aliases.split()}
+
+
+def _at_ends(ends: dict[str, str], fields: dict[str, str]) -> dict[str, str]:
+    return {
+        heading: f"{end}_{field}"
+        for word, end in ends.items()
+        for alias, field in fields.items()
+        for heading in (word + alias, alias + word)
+    }
+
+
+REQUEST = _aliases({names.split()[0]: names for names in _REQUEST_FIELDS})
+STOP = _aliases({names.split()[0]: names for names in _STOP_FIELDS})
+_PLACES = {alias: field for alias, field in STOP.items() if field in ("x", "y", "lat", "lon")}
+
+SURE = REQUEST | _at_ends(END_WORDS, STOP)
+LIKELY = (
+    _aliases(_LIKELY_REQUEST_FIELDS)
+    | _at_ends(END_WORDS, _aliases(_LIKELY_STOP_FIELDS))
+    | _at_ends(_LIKELY_END_WORDS, _PLACES)
+)
+# With one row a stop, a stop's fields go without "pickup" or "delivery".
+SURE_BY_STOP = REQUEST | STOP | dict.fromkeys(_TYPE_WORDS[:2], "type")
+LIKELY_BY_STOP = _aliases(_LIKELY_STOP_FIELDS) | _aliases(_LIKELY_REQUEST_FIELDS) | dict.fromkeys(_TYPE_WORDS, "type")
+
+FIELDS = tuple(dict.fromkeys([*SURE.values(), *LIKELY.values(), *SURE_BY_STOP.values(), *LIKELY_BY_STOP.values()]))
+IGNORE = "ignore"
+
+
+def column_choices(value: object) -> dict[str, str]:
+    """The field for each heading, from {field: heading} or from texts such as "revenue=Price".
+
+    "ignore" may be given several headings.
+    """
+    if isinstance(value, dict):
+        pairs = [(key, each) for key, item in value.items() for each in (item if isinstance(item, list) else [item])]
+    else:
+        texts = value if isinstance(value, list | tuple) else [value]
+        pairs = [text.partition("=")[::2] if isinstance(text, str) else (text, None) for text in texts]
+    known = {compact(field): field for field in (*FIELDS, IGNORE)}
+    choices = {}
+    for field, heading in pairs:
+        if not (isinstance(field, str) and isinstance(heading, str) and heading.strip()):
+            raise InputError(f"give each as FIELD=HEADING, such as revenue=Price, not {quote(value)}")
+        if compact(field) not in known and compact(heading) in known:
+            field, heading = heading, field  # the direction of pandas' rename
+        if compact(field) not in known:
+            raise unknown_name("field", field, known.values())
+        choices[heading.strip()] = known[compact(field)]
+    return choices

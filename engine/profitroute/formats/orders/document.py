@@ -1,0 +1,130 @@
+"""A table of orders as the contents of an instance file."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from profitroute.errors import InputError, listed, located, quote
+from profitroute.formats.headings import ENDS, column_choices
+from profitroute.formats.options import ReadOptions
+from profitroute.formats.orders.columns import any_meaning, map_columns
+from profitroute.formats.orders.layouts import Order, table_orders
+from profitroute.formats.orders.numbers import Numbers
+from profitroute.formats.orders.rows import order_rows
+from profitroute.formats.orders.service import ServiceTimes
+from profitroute.formats.orders.time_forms import window_cells
+from profitroute.formats.orders.times import Times, Window
+from profitroute.formats.overrides import require
+from profitroute.formats.reading import Reading
+from profitroute.formats.sheets.cells import parse_flag
+from profitroute.formats.sheets.clock_cell import ClockCell
+from profitroute.formats.sheets.header import Found, find_header
+from profitroute.formats.sheets.table import HEADER_SEARCH_ROWS, Table, cell_text, place
+from profitroute.formats.text import ASSUMED_WESTERN
+from profitroute.model.geometry import DEFAULT_DETOUR, DEFAULT_SPEED_KMH
+from profitroute.model.limits import MAX_TEXT_LENGTH
+
+_HEADINGS = "id, revenue, quantity, pickup_x, pickup_y, delivery_x and delivery_y (or _lat and _lon)"
+_MAP_THEM = "name other headings as in --column revenue=Price"
+
+
+def orders_document(tables: list[Table], reading: Reading, surely_table: bool = True) -> dict[str, Any]:
+    choices = column_choices(reading.options.columns or {})
+    found = find_header(tables, partial(any_meaning, choices=choices), enough=2)
+    if found is None:
+        problem = f"none of the first {HEADER_SEARCH_ROWS} rows is a header with columns such as {_HEADINGS}"
+        if not surely_table:
+            problem = f"the file is not JSON, VRPLIB, Li & Lim or Sartori & Buriol; and as a table of orders, {problem}"
+        raise InputError(f"{problem}; {_MAP_THEM}")
+    body = list(found.body)
+    with located(place(found.table, found.header.number)):
+        columns = map_columns(found.header, body, choices, reading.notes)
+        axes = _check_columns(found, columns, reading.options)
+    orders, depot = table_orders(found, order_rows(found, body, columns, reading.notes), columns)
+    numbers = Numbers([*orders, depot or {}], reading.options.decimal, getattr(reading.options.capacity, "unit", ""))
+    options = _with_depot_row(reading.options, depot, axes, numbers) if depot else reading.options
+    times = Times(orders, numbers, options, real_roads=bool(options.speed or options.osrm or "lat" in axes))
+    service = ServiceTimes(numbers, times.in_minutes, options.service_unit, is_unix=times.form == "unix")
+    requests = [
+        _request(order, numbers)
+        | {end: _stop(order, end, axes, window, numbers, service) for end, window in zip(ENDS, windows, strict=True)}
+        for order, windows in zip(orders, times.windows, strict=True)
+    ]
+    require(options, "a table of orders", *["depot"] * bool(axes), "vehicles", "capacity")
+
+    reading.options = replace(options, day_start=times.shift[0], day_end=times.shift[1])
+    reading.notes += [*numbers.notes, *times.notes, *service.notes, *[ASSUMED_WESTERN] * found.table.assumed_western]
+    reading.cells = [{name: (cell.row, cell.heading) for name, cell in order.items()} for order in orders]
+    reading.currency, reading.load_unit, reading.in_minutes = numbers.currency, numbers.load_unit, times.in_minutes
+    if times.calendar:
+        reading.day, reading.zone = times.calendar.label or times.day or "", times.calendar.zone_label
+    document = {"depot": dict.fromkeys(axes), "requests": requests, "clock": times.clock}
+    return document | _road_defaults("lat" in axes, bool(times.clock), options, reading.notes)
+
+
+def _check_columns(found: Found, columns: dict[str, int], options: ReadOptions) -> tuple[str, ...]:
+    """Check that the needed columns are there, and return the names of the coordinates."""
+    ends = [""] if "type" in columns else [f"{end}_" for end in ENDS]
+    kinds = [axes for axes in (("x", "y"), ("lat", "lon")) if any(e + a in columns for e in ends for a in axes)]
+    if len(kinds) > 1:
+        raise InputError("there are columns for both x, y and lat, lon; keep one kind")
+    axes = kinds[0] if kinds else () if options.distances or options.osrm else ("x", "y")
+    needed = ["id", *["revenue"] * (options.revenue is None), "quantity", *(e + a for e in ends for a in axes)]
+    if missing := [name for name in needed if name not in columns]:
+        hint = "" if kinds or not axes else " (or _lat and _lon; or give --distances)"
+        if unused := [cell for index, cell in enumerate(found.header.cells) if cell and index not in columns.values()]:
+            hint += f". Not used are {listed(map(quote, unused), 6)}; name one as in --column {missing[0]}=HEADING"
+        raise InputError(f"the header lacks the column{'s' * (len(missing) > 1)} {', '.join(missing)}{hint}")
+    if options.revenue is not None:
+        columns.pop("revenue", None)
+    return axes
+
+
+def _with_depot_row(options: ReadOptions, depot: Order, axes: tuple[str, ...], numbers: Numbers) -> ReadOptions:
+    """The row gives what the options do not."""
+    given: dict[str, Any] = {"depot": tuple(numbers.plain(depot[axis], axis) for axis in axes) or None}
+    for name, cell in zip(("day_start", "day_end"), window_cells(depot, ""), strict=True):
+        if cell:
+            given[name] = cell.value if isinstance(cell.value, ClockCell) else numbers.plain(cell, name)
+    return replace(options, **{name: value for name, value in given.items() if getattr(options, name) is None})
+
+
+def _request(order: Order, numbers: Numbers) -> dict[str, Any]:
+    request: dict[str, Any] = {"id": cell_text(order["id"].value)}
+    if "revenue" in order:
+        request["revenue"] = numbers.plain(order["revenue"], "revenue")
+    request["quantity"] = numbers.quantity(order["quantity"])
+    for cell in filter(None, (order.get("required"), order.get("delivery_required"))):
+        with cell.at():
+            request["required"] = parse_flag(cell.value) or request.get("required", False)
+    if again := order.get("delivery_revenue"):
+        revenues = {request["revenue"], numbers.plain(again, "revenue")}
+        if len(revenues - {0}) > 1:
+            raise again.refusal(f"the pickup in row {order['revenue'].row} has another revenue; give it once")
+        request["revenue"] = max(revenues, key=abs)
+    if (again := order.get("delivery_quantity")) and abs(numbers.quantity(again, -1e15)) not in (
+        0,
+        request["quantity"],
+    ):
+        raise again.refusal(f"the pickup in row {order['quantity'].row} has another quantity")
+    return request
+
+
+def _stop(
+    order: Order, end: str, axes: tuple[str, ...], window: Window, numbers: Numbers, service: ServiceTimes
+) -> dict[str, Any]:
+    stop: dict[str, Any] = {axis: numbers.plain(order[f"{end}_{axis}"], f"{end}_{axis}") for axis in axes}
+    if (name := order.get(f"{end}_name")) and not name.blank:
+        stop["name"] = cell_text(name.value)[:MAX_TEXT_LENGTH]  # it is only shown, so it never stops the reading
+    return stop | {"window": window, "service": service.read(order.get(f"{end}_service"), f"{end}_service")}
+
+
+def _road_defaults(geographic: bool, has_clock: bool, options: ReadOptions, notes: list[str]) -> dict[str, float]:
+    timed = options.speed or options.durations or options.osrm
+    if geographic and not timed:
+        notes.append(f"vehicles drive at {DEFAULT_SPEED_KMH:g} km/h; --speed changes that")
+    if geographic and not (options.detour or options.distances or options.osrm):
+        notes.append(f"roads are {DEFAULT_DETOUR:g} times as long as the great circle; --detour changes that")
+    if has_clock and not geographic and not timed:
+        notes.append("one unit of distance takes one minute; --speed changes that")
+    return {"speed": DEFAULT_SPEED_KMH} if geographic and not timed else {}

@@ -1,0 +1,108 @@
+"""Which rows under the header are orders."""
+
+import math
+import re
+
+from profitroute.errors import InputError, listed
+from profitroute.formats.sheets.cells import split_unit
+from profitroute.formats.sheets.header import Found, compact
+from profitroute.formats.sheets.numerals import NO_RESULT, parse_number
+from profitroute.formats.sheets.table import Row, place
+from profitroute.model.limits import MAX_REQUESTS
+
+_OPTIONAL = ("required", "earliest", "latest", "service", "name", "window", "time", "date")
+_TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt", "totale", "totaal")
+
+
+def order_rows(found: Found, body: list[Row], columns: dict[str, int], notes: list[str]) -> list[Row]:
+    """The rows that are orders: not the header again, a remark, a total or hidden."""
+    rows: list[Row] = []
+    skipped, since = [], 0
+    for row in body:
+        if all(row.cell(column) == found.header.cells[column] for column in columns.values()):
+            continue
+        if _is_remark(row, columns) or _is_total(row, rows, since, found, columns, row is body[-1]):
+            skipped.append(row.number)
+            since = len(rows)
+        else:
+            rows.append(row)
+    if skipped:
+        notes.append(f"skipped as totals or remarks: row {listed(skipped, 20)}")
+    if hidden := [row.number for row in rows if row.number in found.table.hidden]:
+        notes.append(
+            f"left out, as they are hidden or filtered out: row {listed(hidden, 20)}; unhide them to plan them"
+        )
+        rows = [row for row in rows if row.number not in found.table.hidden]
+    if merged := sorted(number for number in found.table.merged if number > found.header.number):
+        notes.append(f"a merged cell's value counts in full for each of its rows: from row {listed(merged)}")
+    if len(rows) > (2 * MAX_REQUESTS + 1 if "type" in columns else MAX_REQUESTS):
+        raise InputError(f"there are more requests than the limit of {MAX_REQUESTS:,}")
+    if rows and rows[0].cell(columns["id"]) == "" and not re.search(r"\d", str(rows[0].cells)):
+        where = place(found.table, rows[0].number)
+        raise InputError(f"{where}: this looks like a row of units; put each in its heading, as in 'revenue (EUR)'")
+    if rows and found.table.delimiter:
+        _check_widths(found, rows, columns)
+        _check_last_row(found, rows, columns)
+    return rows
+
+
+def _is_remark(row: Row, columns: dict[str, int]) -> bool:
+    filled = {name for name, column in columns.items() if row.cell(column) != ""}
+    is_comment = len(filled) == 1 and str(row.cells[0]).startswith("#") and " " in row.cells[0]
+    return not filled or is_comment or (_lacks_place(row, columns) and _says_total(row, columns))
+
+
+def _lacks_place(row: Row, columns: dict[str, int]) -> bool:
+    return any(name in columns and row.cell(columns[name]) == "" for name in ("pickup_x", "pickup_lat", "x", "lat"))
+
+
+def _says_total(row: Row, columns: dict[str, int]) -> bool:
+    return compact(row.cell(columns["id"]) or next(cell for cell in row.cells if cell != "")) in _TOTALS
+
+
+def _is_total(row: Row, above: list[Row], since: int, found: Found, columns: dict[str, int], is_last: bool) -> bool:
+    """A row called Total, or one with no id, whose numbers are the sums of the rows above, or of those from `since` on.
+
+    A customer may be called Total too, but then the numbers are not those sums.
+    """
+    summed = [columns[name] for name in ("revenue", "quantity") if name in columns]
+    has_places = any(name in columns for name in ("pickup_x", "pickup_lat", "x", "lat"))
+    unnamed = row.cell(columns["id"]) == "" and (_lacks_place(row, columns) or not has_places)
+    if not ((unnamed and any(row.cell(c) != "" for c in summed)) or (is_last and _says_total(row, columns))):
+        return False
+    groups = [above, above[since:]]
+    groups += [[each for each in group if each.number not in found.table.hidden] for group in groups]
+    return any(all(_is_sum(row, group, c, mark) for c in summed) for group in groups for mark in ".,")
+
+
+def _is_sum(row: Row, above: list[Row], column: int, mark: str) -> bool:
+    cells = (each.cell(column) for each in (row, *above))
+    try:
+        total, *parts = (parse_number(split_unit(cell or 0)[0], mark, None) for cell in cells)
+    except InputError:
+        return row.cell(column) in ("", NO_RESULT)
+    return row.cell(column) == "" or math.isclose(total, sum(parts), rel_tol=1e-6)
+
+
+def _check_widths(found: Found, rows: list[Row], columns: dict[str, int]) -> None:
+    """A stray delimiter, as in an unquoted 1,250, shifts every later value into the wrong column."""
+    width, narrowest = len(found.header.cells), min(len(row.cells) for row in rows)
+    # If the last column may be empty, what a comma pushes past the header may be empty too.
+    always_filled = [column for name, column in columns.items() if not name.endswith(_OPTIONAL)]
+    shift_can_hide = found.table.delimiter == "," and width - 1 not in always_filled
+    for row in rows:
+        if any(row.cells[width:]) or (shift_can_hide and len(row.cells) > max(width, narrowest)):
+            raise InputError(
+                f"{place(found.table, row.number)}: the row has {len(row.cells)} cells, but the header has {width}; "
+                f"put quotes around any value that contains {found.table.delimiter!r}"
+            )
+
+
+def _check_last_row(found: Found, rows: list[Row], columns: dict[str, int]) -> None:
+    """A last row shorter than all the others is a file cut short, not optional cells left empty."""
+    *others, last = rows
+    if others and len(last.cells) <= max(columns.values()) < min(len(row.cells) for row in others):
+        raise InputError(
+            f"{place(found.table, last.number)}: the row has {len(last.cells)} cells, "
+            f"but the header has {len(found.header.cells)}; is the file cut short?"
+        )

@@ -1,0 +1,90 @@
+"""A saved matrix reply of OSRM, openrouteservice or Valhalla, in minutes and kilometres."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from profitroute.errors import InputError, quote
+from profitroute.formats.roads.waypoints import check_waypoints
+from profitroute.model import checks
+from profitroute.model.instance import Instance
+from profitroute.model.roads import NO_ROAD
+from profitroute.model.units import KILOMETRES
+from profitroute.model.wording import counted
+
+HOW_TO_ASK = 'ask OSRM with annotations=duration,distance, or openrouteservice with "metrics": ["duration", "distance"]'
+_ROUNDING = {"durations": 2.0, "distances": 20.0}  # seconds and metres by which OSRM can fall below 0 for near points
+
+
+def reply_matrices(reply: dict[str, Any], instance: Instance, notes: list[str]) -> dict[str, NDArray[np.float64]]:
+    """Whichever of "durations" and "distances" the reply has."""
+    _check_success(reply)
+    tables = _valhalla_tables(reply["sources_to_targets"]) if "sources_to_targets" in reply else reply
+    kilometres = _distance_unit(reply)
+    matrices = {}
+    for name, per_unit, slack in (("durations", 60.0, 1.0), ("distances", 1 / kilometres, 1000 * kilometres)):
+        if tables.get(name) is not None:
+            rows = _with_gaps(tables[name], _ROUNDING[name] / slack)
+            matrix = checks.matrix(name, rows, len(instance.stops), instance.node_name)
+            np.fill_diagonal(matrix, np.where(matrix.diagonal() >= NO_ROAD, 0.0, matrix.diagonal()))
+            matrices[name] = np.where(matrix >= NO_ROAD, NO_ROAD, matrix / per_unit)
+    if not matrices:
+        raise InputError("this is no reply of OSRM, openrouteservice or Valhalla: it has no durations or distances")
+    found = check_waypoints(reply, instance)
+    if isinstance(estimated := reply.get("fallback_speed_cells"), list) and estimated:
+        found.append(
+            f"{counted(len(estimated), 'trip')} in the reply had no road, so OSRM gave its straight-line fallback"
+        )
+    notes += [note for note in found if note not in notes]
+    return matrices
+
+
+def _check_success(reply: dict[str, Any]) -> None:
+    if str(reply.get("code") or "Ok").lower() != "ok":
+        raise InputError(f"OSRM answered {quote(reply['code'])}: {quote(reply.get('message', 'no table'))}")
+    if error := reply.get("error"):
+        raise InputError(
+            f"the server answered {quote(error.get('message', error) if isinstance(error, dict) else error)}"
+        )
+
+
+def _distance_unit(reply: dict[str, Any]) -> float:
+    """In kilometres. Valhalla's default is the kilometre; openrouteservice repeats the query, and OSRM has metres."""
+    query: Any = reply
+    for key in ("metadata", "query"):
+        query = query.get(key) if isinstance(query, dict) else None
+    unit = reply.get("units") or (query.get("units") if isinstance(query, dict) else None)
+    unit = unit or ("km" if "sources_to_targets" in reply else "m")
+    if str(unit).lower() not in KILOMETRES:
+        raise InputError(f"the reply's distances are in {quote(unit)}; known are m, km and mi")
+    return KILOMETRES[str(unit).lower()]
+
+
+def _valhalla_tables(trips: Any) -> dict[str, Any]:
+    """The concise form holds two matrices, and the verbose one an object for each trip."""
+    if isinstance(trips, dict):
+        return trips
+    rows = trips if isinstance(trips, list) and all(isinstance(row, list) for row in trips) else None
+    if rows is None or not all(isinstance(trip, dict) for row in rows for trip in row):
+        raise InputError("sources_to_targets must hold a list of trips for each source")
+    for origin, row in enumerate(rows):
+        for target, trip in enumerate(row):
+            if (trip.get("from_index", origin), trip.get("to_index", target)) != (origin, target):
+                raise InputError(f"sources_to_targets[{origin}][{target}] is out of order")
+            if "time" not in trip or "distance" not in trip:
+                raise InputError(f"sources_to_targets[{origin}][{target}] lacks its time or distance")
+    return {
+        name: [[trip[key] for trip in row] for row in rows]
+        for name, key in (("durations", "time"), ("distances", "distance"))
+    }
+
+
+def _with_gaps(rows: Any, rounding: float) -> Any:
+    """null is no road. What is malformed is left for the matrix's check to name."""
+
+    def value(cell: Any) -> Any:
+        return math.inf if cell is None else 0 if type(cell) in (int, float) and -rounding <= cell < 0 else cell
+
+    return [list(map(value, row)) if isinstance(row, list) else row for row in rows] if isinstance(rows, list) else rows

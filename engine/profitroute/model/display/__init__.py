@@ -1,0 +1,1 @@
+"""A plan as text, as a table, in a notebook and on matplotlib axes."""

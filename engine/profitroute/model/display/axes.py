@@ -1,0 +1,43 @@
+"""The routes on the caller's matplotlib axes."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from profitroute.errors import InputError, quote
+from profitroute.model.geometry import layout
+from profitroute.model.instance import Instance
+from profitroute.model.plan import Routes
+
+
+def plot_routes(instance: Instance, routes: Routes, ax: Any) -> Axes:
+    """In the instance's own coordinates, so that the caller can draw a map beneath."""
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots()[1]
+    if not isinstance(ax, Axes):
+        raise InputError(f"ax must be matplotlib axes, not {quote(ax)}")
+    if instance.geographic:
+        places = np.array([(stop.lon, stop.lat) for stop in instance.stops], dtype=np.float64)
+        ax.set(xlabel="longitude", ylabel="latitude")
+        ax.set_aspect(1 / max(0.01, math.cos(math.radians(places[:, 1].mean()))), adjustable="datalim")
+    else:
+        places = layout(instance.distance_matrix) if instance.coordinates is None else instance.coordinates
+        ax.set_aspect("equal", adjustable="datalim")
+
+    def mark(nodes: list[int], colour: Any, label: str | None = None) -> None:
+        count = len(instance.requests)
+        ax.scatter(*places[[node for node in nodes if node <= count]].T, marker="s", color=colour, label=label)
+        ax.scatter(*places[[node for node in nodes if node > count]].T, marker="o", color=colour)
+
+    if declined := sorted(set(range(1, len(places))).difference(*routes)):
+        mark(declined, "0.75", "declined")
+    for vehicle, route in enumerate(filter(None, routes), 1):
+        (line,) = ax.plot(*places[[0, *route, 0]].T, label=f"vehicle {vehicle}")
+        mark(list(route), line.get_color())
+    ax.scatter(places[0, 0], places[0, 1], marker="*", s=180, color="black", label="depot", zorder=3)
+    ax.legend(fontsize="small")
+    return ax

@@ -1,0 +1,109 @@
+"""Fitting an earlier plan to today's instance, as a start for the search."""
+
+import time
+from collections import Counter
+from collections.abc import Sequence
+from numbers import Integral
+from typing import Any
+
+from profitroute.errors import InputError, listed, quote
+from profitroute.model.arguments import checked_routes, route_lists
+from profitroute.model.evaluate import evaluate, evaluate_route
+from profitroute.model.insertion import Insertions
+from profitroute.model.instance import Instance
+from profitroute.model.plan import Route, Routes
+from profitroute.model.rules import broken_limits, broken_order
+
+_REPAIR_SECONDS = 2.0  # after which requests are dropped without comparing them, and none is inserted
+
+
+def fitted_start(instance: Instance, plan: Any, gone: Sequence[str] = ()) -> tuple[Routes | None, list[str]]:
+    """Feasible routes, or None if none came of it; and notes on what had to change.
+
+    `plan` is a result, a stored plan, the routes of either, or lists of node numbers or of ids. `gone` are ids that
+    the caller has taken out already. What is no plan for any instance, such as a lone pickup, is refused.
+    """
+    routes, unknown = _by_id(instance, plan)
+    if broken := list(broken_order(instance, evaluate(instance, routes).routes)):
+        raise InputError(f"the start plan is not feasible: {'; '.join(broken[:5])}")
+    deadline = time.monotonic() + _REPAIR_SECONDS
+    kept = [route for route in (_trimmed(instance, route, deadline) for route in routes) if route]
+    if len(kept) > instance.fleet.vehicles:
+        kept = sorted(kept, key=lambda route: _worth(instance, route))[-instance.fleet.vehicles :]
+    repaired = _with_required(instance, kept, deadline)
+    if evaluate(instance, repaired).violations:
+        return None, ["the start plan was set aside, because it has no room for all the required requests"]
+    before, after = (_served(instance, each) for each in (routes, repaired))
+    changes = {
+        "left out, as they are not among the requests": [*dict.fromkeys([*gone, *unknown])],
+        "taken out, as they no longer fit": [name for name in before if name not in after],
+        "added, as they are required": [name for name in after if name not in before],
+    }
+    told = [f"{what}: {listed(map(quote, names))}" for what, names in changes.items() if names]
+    if not told and sorted(repaired) != sorted(filter(None, routes)):
+        told = ["required requests were moved, as they no longer fit where they were"]
+    return repaired, [f"the start plan was repaired; {'; '.join(told)}"] * bool(told)
+
+
+def _by_id(instance: Instance, plan: Any) -> tuple[Routes, list[str]]:
+    """The routes in this instance's node numbers, and the ids that it lacks."""
+    routes, count = route_lists(plan), len(instance.requests)
+    if ids := getattr(getattr(plan, "routes", plan), "ids", None):
+        stops = [[(ids[(node - 1) % len(ids)], node > len(ids)) for node in route] for route in routes]
+    elif all(isinstance(stop, Integral) for route in routes for stop in route):
+        return checked_routes(instance, routes), []
+    else:
+        mentions: Counter[str] = Counter()
+        stops = [[_named_stop(stop, mentions) for stop in route] for route in routes]
+    pickups = {request.id: node for node, request in enumerate(instance.requests, 1)}
+    known = tuple(tuple(pickups[name] + count * end for name, end in route if name in pickups) for route in stops)
+    return known, [name for route in stops for name, _ in route if name not in pickups]
+
+
+def _named_stop(stop: Any, mentions: Counter[str]) -> tuple[str, bool]:
+    """An id stands for the pickup the first time, and then for the delivery."""
+    if not isinstance(stop, str):
+        raise InputError(f"the start plan must hold only ids or only node numbers, but has {quote(stop)}")
+    mentions[stop] += 1
+    return stop, mentions[stop] > 1
+
+
+def _served(instance: Instance, routes: Routes) -> dict[str, None]:
+    count = len(instance.requests)
+    return dict.fromkeys(instance.requests[node - 1].id for route in routes for node in route if node <= count)
+
+
+def _worth(instance: Instance, route: Route) -> tuple[int, float]:
+    required = sum(instance.requests[node - 1].required for node in route if node <= len(instance.requests))
+    return required, evaluate_route(instance, route).profit if route else 0.0
+
+
+def _faults(instance: Instance, route: Route) -> int:
+    return len(list(broken_limits(instance, (evaluate_route(instance, route),)))) if route else 0
+
+
+def _trimmed(instance: Instance, route: Route, deadline: float) -> Route:
+    """Drop requests, those that mend the most and are missed the least first, until the route keeps its limits."""
+    count = len(instance.requests)
+    while _faults(instance, route):
+        pickups = [node for node in route if node <= count]
+        if time.monotonic() > deadline:
+            first_half = set(pickups[: len(pickups) // 2])
+            route = tuple(node for node in route if (node - 1) % count + 1 in first_half)
+            continue
+        shorter = (tuple(node for node in route if node not in (pickup, pickup + count)) for pickup in pickups)
+        route = max(shorter, key=lambda each: (-_faults(instance, each), _worth(instance, each)))
+    return route
+
+
+def _with_required(instance: Instance, routes: list[Route], deadline: float) -> Routes:
+    served = {node for route in routes for node in route}
+    for pickup, request in enumerate(instance.requests, 1):
+        if request.required and pickup not in served and time.monotonic() < deadline:
+            routes = routes + [()] * (len(routes) < instance.fleet.vehicles and all(routes))
+            if found := Insertions(instance, tuple(routes), [pickup]).cheapest(pickup):
+                route = list(routes[found.route])
+                route.insert(found.pickup_position, pickup)
+                route.insert(found.delivery_position, pickup + len(instance.requests))
+                routes[found.route] = tuple(route)
+    return tuple(filter(None, routes))
