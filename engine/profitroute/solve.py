@@ -54,8 +54,8 @@ def solve(
 
     Args:
         instance: The problem, or the path of a file that `read` needs no options for.
-        time_limit: Seconds, or as in "5m". By default the run goes on until it has a proof or, where the table that a proof
-            needs does not fit, until the plan stops improving.
+        time_limit: Seconds, or as in "5m". By default the run goes on until it has a proof or, where the table that
+            a proof needs does not fit, until the plan stops improving.
         workers: 1 never starts Ray; more always search the tree on Ray. By default every usable core works, and
             Ray starts in the background once the run looks like lasting more than 5 s.
         method: "priced", or "paper" for the paper's Algorithm 1.

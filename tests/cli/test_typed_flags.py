@@ -1,10 +1,12 @@
 """Flags take what people type, and the command says what it understood."""
 
 import json
+import subprocess
+import sys
 
 import pytest
 
-from cli_support import ROOT, invoke, launch, plan_file
+from cli_support import COMMAND, ROOT, invoke, launch, plan_file
 from profitroute.formats import Config
 
 INPUTS = ROOT / "tests/data/inputs"
@@ -78,3 +80,10 @@ def test_the_shell_can_complete_flags():
     words = {"_PROFITROUTE_COMPLETE": "complete_bash", "COMP_WORDS": "profitroute solve --time", "COMP_CWORD": "2"}
     with launch(env=words) as process:
         assert process.communicate()[0].split() == ["--time-limit", "--timezone"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
+def test_a_small_file_is_solved_under_a_cap_of_600_mb():
+    command = [*COMMAND, "solve", INPUTS / "berlin.csv", *map(str, FLAGS), "--workers", "1"]
+    run = subprocess.run(["sh", "-c", 'ulimit -v 600000; exec "$@"', "sh", *command], capture_output=True, text=True)
+    assert "optimal: profit 347.38" in run.stdout, run.stderr

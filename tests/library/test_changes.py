@@ -114,3 +114,10 @@ def test_a_start_plan_beyond_repair_is_set_aside():
     instance = replace(BERLIN, requests=[A, replace(B, quantity=99, required=True)])
     result = solve(instance, start=[["A", "A"]], workers=1)
     assert result.status == "infeasible" and "set aside" in result.stats.notices[0]
+
+
+def test_a_results_routes_are_scored_by_id():
+    result = solve(BERLIN, workers=1)
+    assert evaluate(replace(BERLIN, requests=[C, NEW, A, B]), result.routes).objective == result.objective
+    with pytest.raises(InputError, match="the plan serves 'B', which is not among the requests"):
+        evaluate(replace(BERLIN, requests=[A, C]), result.routes)

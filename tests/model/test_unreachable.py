@@ -24,7 +24,7 @@ def with_gaps(seed):
 
 
 @pytest.mark.parametrize("method", ["priced", "paper"])
-@pytest.mark.parametrize("seed", range(int(__import__("os").environ.get("SEEDS", 20))))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_optimum_avoids_missing_roads(seed, method):
     instance, twin = with_gaps(seed)
     result, best = solve(instance, workers=1, method=method), optimum(twin)

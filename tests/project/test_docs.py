@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 
+import profitroute
 from cli_support import ROOT, invoke
 from profitroute_cli.app import COMMANDS
 
@@ -44,6 +45,33 @@ def test_the_library_examples_run_in_order(checkout):
     for _, block in blocks("library.md", "python"):
         exec(block, names)
     assert names["result"].status == "optimal"
+
+
+def test_the_other_pages_examples_run(checkout):
+    for _, block in blocks("formats.md", "python"):
+        exec(block, names := {"profitroute": profitroute})
+    assert names["result"].status == "optimal"
+    for page in ("formats.md", "spreadsheets.md"):
+        for _, block in blocks(page, "toml"):
+            (checkout / "preset.toml").write_text(block)
+            assert profitroute.read_config("preset.toml").instance
+
+
+def test_the_command_says_what_the_manual_shows_it_understood(checkout):
+    flags = ["--depot", "52.47,13.385", "--vehicles", 2, "--capacity", 12, "--day-start", "7:30", "--time-limit", 0]
+    assert invoke("solve", "configs/samples/orders.csv", *flags).stderr.startswith(blocks("cli.md", "text")[0][1])
+
+
+def test_links_lead_to_a_page_and_its_heading():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for name, anchor in re.findall(r"\]\(([\w./-]*)(?:#([^)]+))?\)", page.read_text(encoding="utf-8")):
+            target = page.parent / name if name else page
+            assert target.exists(), (page.name, name)
+            if anchor:
+                headings = re.findall(r"^#+ (.+)", target.read_text(encoding="utf-8"), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings], (
+                    page.name
+                )
 
 
 @pytest.mark.parametrize("command", COMMANDS)

@@ -1,7 +1,9 @@
 """The exact cheapest insertion of a request into fixed routes.
 
 A place is a pair of legs of one route, for the pickup and for the delivery. Each place gets a lower bound in
-constant time, and only those whose bound beats the best so far are costed by the closed form.
+constant time, and only those whose bound beats the best so far are costed by the closed form. At a fixed mean
+arrival a penalty grows with the Gamma shape, and at a fixed shape it is convex in the delay, so tangents taken at the
+least possible shape give that bound.
 """
 
 import time

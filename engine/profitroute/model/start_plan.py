@@ -7,7 +7,7 @@ from numbers import Integral
 from typing import Any
 
 from profitroute.errors import InputError, listed, quote
-from profitroute.model.arguments import checked_routes, route_lists
+from profitroute.model.arguments import checked_routes, named_stops, renumbered, route_lists
 from profitroute.model.evaluate import evaluate, evaluate_route
 from profitroute.model.insertion import Insertions
 from profitroute.model.instance import Instance
@@ -46,18 +46,16 @@ def fitted_start(instance: Instance, plan: Any, gone: Sequence[str] = ()) -> tup
 
 
 def _by_id(instance: Instance, plan: Any) -> tuple[Routes, list[str]]:
-    """The routes in this instance's node numbers, and the ids that it lacks."""
-    routes, count = route_lists(plan), len(instance.requests)
+    routes = route_lists(plan)
     if ids := getattr(getattr(plan, "routes", plan), "ids", None):
-        stops = [[(ids[(node - 1) % len(ids)], node > len(ids)) for node in route] for route in routes]
+        stops = named_stops(routes, ids)
     elif all(isinstance(stop, Integral) for route in routes for stop in route):
         return checked_routes(instance, routes), []
     else:
         mentions: Counter[str] = Counter()
         stops = [[_named_stop(stop, mentions) for stop in route] for route in routes]
-    pickups = {request.id: node for node, request in enumerate(instance.requests, 1)}
-    known = tuple(tuple(pickups[name] + count * end for name, end in route if name in pickups) for route in stops)
-    return known, [name for route in stops for name, _ in route if name not in pickups]
+    known, gone = renumbered(instance, stops)
+    return tuple(map(tuple, known)), gone
 
 
 def _named_stop(stop: Any, mentions: Counter[str]) -> tuple[str, bool]:

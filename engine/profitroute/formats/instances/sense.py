@@ -79,11 +79,15 @@ def _units_of_time(instance: Instance, reading: Reading) -> Iterator[str]:
     remedy = " (if it is in seconds, give --service-unit s)" * bool(reading.cells)
     yield from _named(f"a service takes 4 hours or more{remedy}", names)
     times = [time for stop in instance.stops[1:] for time in stop.window or () if math.isfinite(time)]
-    if instance.clock or not times or instance.durations is not None:
+    if instance.clock or not times:
         return
     if max(times) <= 24:
         yield f"the windows were read as minutes, and all end by {amount(max(times))}; write clock times as in 7:30"
+    elif instance.durations is not None and not reading.options.osrm:
+        return  # the matrix may be in seconds too
     elif min(times) >= 1e9:
         yield "the windows look like Unix time, but driving takes minutes; write them as minutes or as clock times"
+    elif max(times) > 7 * MINUTES_PER_DAY:
+        yield f"the windows were read as minutes, and reach {amount(max(times))}; if they are seconds, divide by 60"
     elif len(set(times)) > 3 and all(400 <= time <= 2400 and time % 100 in (0, 15, 30, 45) for time in times):
         yield f"the windows were read as minutes; if {times[0]:.0f} is a clock time, write it with a colon"

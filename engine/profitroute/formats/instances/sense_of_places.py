@@ -34,11 +34,18 @@ def doubtful_places(instance: Instance, reading: Reading) -> Iterator[str]:
             yield f"the depot is {away.min():,.0f} km from the nearest stop; check its place, and the signs"
         far, unit = _outliers(away, least=_NEAR_KM, factor=10, near_share=0.25), " km"
     else:
+        if reading.cells and instance.distances is None and _look_like_degrees(instance.coordinates):
+            yield "x and y look like degrees, but were taken as a plane; for degrees name the columns _lat and _lon"
         away = np.hypot(*(instance.coordinates[1:] - instance.coordinates[0]).T)
         far, unit = _outliers(away, least=0, factor=20, near_share=0.7), ""
     if far.any():
         names = _stops(instance, reading, far)
         yield f"far from all the other stops, at {amount(away[far].min())}{unit} or more: {names}"
+
+
+def _look_like_degrees(points: np.ndarray) -> bool:
+    extent = np.ptp(points[1:], axis=0).max()
+    return bool(0 < extent < 2 and 10 < np.abs(points[1:]).max() <= 180 and (points[1:] % 1).all())
 
 
 def _swap(instance: Instance, reading: Reading, marked: np.ndarray, away: np.ndarray) -> str:

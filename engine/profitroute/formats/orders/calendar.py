@@ -103,7 +103,7 @@ class Calendar:
         if len({self._dates[clock.date] for _, clock in times if clock.date} | {self.day}) > 1 and self._dates:
             advice = f'; --day-start "{self.day} {leaving}" names the day' * (not self._start.date)
             self.notes.append(f"the table has several dates, and the vehicles leave on {self.label}{advice}")
-        if self._zoned and not self._zone and (not self._offset or len({c.offset for c in self._zoned}) > 1):
+        if self._zoned and not self._zone and not self._start.offset:
             self.notes.append(
                 f"all times, the start at {leaving} too, are read and shown in {self.zone_label}; "
                 "for local time give a zone, as in --timezone Europe/Berlin"

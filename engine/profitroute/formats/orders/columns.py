@@ -47,6 +47,7 @@ def map_columns(header: Row, body: Sequence[Row], choices: Mapping[str, str], no
     columns = _choose(free, choices)
     meanings = {index: any_meaning(heading, {}) or "" for index, heading in free.items()}
     by_stop = "type" in columns or any(name == "type" and _fits(body, i, name) for i, name in meanings.items())
+    by_stop |= bool({"x", "lat"} & {*columns, *meanings.values()})
     by_stop &= not any(re.fullmatch(r"(pickup|delivery)_(?!date).*", name) for name in (*columns, *meanings.values()))
     sure, likely = (headings.SURE_BY_STOP, headings.LIKELY_BY_STOP) if by_stop else (headings.SURE, headings.LIKELY)
     if not by_stop and (
@@ -69,6 +70,11 @@ def map_columns(header: Row, body: Sequence[Row], choices: Mapping[str, str], no
         meaning = f"{name} (a window of that one moment)" if name.endswith("time") else name
         if compact(heading := free.pop(indices[0])) != compact(meaning):
             guessed.append(f"{quote(heading)} as {meaning}")
+    if by_stop and "type" not in columns:
+        raise InputError(
+            "each row has one place, so the table needs a column 'type' that says pickup or delivery; "
+            "or give each row both places, as in pickup_lat and delivery_lat"
+        )
     if guessed:
         notes.append(f"took {', '.join(guessed)}; --column FIELD=HEADING changes that")
     if ignored := [_ignored(heading, _fits(body, i, ""), columns, by_stop) for i, heading in free.items()]:

@@ -118,8 +118,8 @@ class Numbers:
         self._only_unit = "" if other else first
         if other and not (stated or (capacity_unit and len(written) == len(cells))):
             raise other.refusal(
-                f"this quantity is in {split_unit(other.value)[1]}, but an earlier one is in {first}; use one unit, or give "
-                "every cell its unit and the capacity too, as in --capacity 1200kg"
+                f"this quantity is in {split_unit(other.value)[1]}, but an earlier one is in {first}; use one unit, "
+                "or give every cell its unit and the capacity too, as in --capacity 1200kg"
             )
         target = capacity_unit or (stated if other or load_ratio(first, stated) else first or stated)
         for cell, unit in [*written, *([(cells[0], stated)] if stated and len(written) < len(cells) else [])]:

@@ -17,15 +17,19 @@ _TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt"
 def order_rows(found: Found, body: list[Row], columns: dict[str, int], notes: list[str]) -> list[Row]:
     """The rows that are orders: not the header again, a remark, a total or hidden."""
     rows: list[Row] = []
-    skipped, since = [], 0
+    skipped, since, doomed = [], 0, False
     for row in body:
         if all(row.cell(column) == found.header.cells[column] for column in columns.values()):
             continue
-        if _is_remark(row, columns) or _is_total(row, rows, since, found, columns, row is body[-1]):
+        if _is_remark(row, columns) or (not doomed and _is_total(row, rows, since, found, columns, row is body[-1])):
             skipped.append(row.number)
             since = len(rows)
         else:
             rows.append(row)
+            # A row with no id and no place will be refused, so the sums below it need no checking.
+            doomed |= (
+                row.cell(columns["id"]) == "" and _lacks_place(row, columns) and row.number not in found.table.hidden
+            )
     if skipped:
         notes.append(f"skipped as totals or remarks: row {listed(skipped, 20)}")
     if hidden := [row.number for row in rows if row.number in found.table.hidden]:
@@ -70,7 +74,7 @@ def _is_total(row: Row, above: list[Row], since: int, found: Found, columns: dic
     unnamed = row.cell(columns["id"]) == "" and (_lacks_place(row, columns) or not has_places)
     if not ((unnamed and any(row.cell(c) != "" for c in summed)) or (is_last and _says_total(row, columns))):
         return False
-    groups = [above, above[since:]]
+    groups = [above[since:], above]
     groups += [[each for each in group if each.number not in found.table.hidden] for group in groups]
     return any(all(_is_sum(row, group, c, mark) for c in summed) for group in groups for mark in ".,")
 

@@ -71,7 +71,10 @@ def _read(cell: Cell) -> Cell:
         if isinstance(cell.value, bool) or not _is_time(cell.value):
             kind = "a date with no time of day" if as_date(cell.value) else "not a time such as 8:30, or a number"
             raise InputError(f"{quote(str(cell.value))} is {kind}")
-        return cell._replace(value=as_clock(cell.value) or cell.value)
+        clock = as_clock(cell.value)
+        if clock and clock.offset is None and re.search(r"(?i)[(\[](utc|gmt)[)\]]", str(cell.heading)):
+            clock = clock._replace(offset=0)
+        return cell._replace(value=clock or cell.value)
 
 
 def _split(cell: Cell, is_moment: bool) -> Sides:
@@ -97,8 +100,11 @@ def _with_half(opens: str, due: str, half: str) -> str:
     return f"{opens} {'am' if start and end and start.minutes > end.minutes and half[0] in 'pP' else half}"
 
 
-def numeric_form(cells: list[Cell], start_is_clock: bool) -> str | None:
-    """How numbers that cannot be minutes are meant: "dotted", "four digits", "unix" or "serial"."""
+def numeric_form(cells: list[Cell], start_is_clock: bool, any_unit: bool) -> str | None:
+    """How numbers that cannot be minutes are meant: "dotted", "four digits", "unix" or "serial".
+
+    With `any_unit`, large numbers stay as they are: they may be in the unit of a matrix of durations.
+    """
     values = [cell.value for cell in cells]
     if all(isinstance(value, str) and _DOTTED.fullmatch(value) for value in values):
         endings = {value[-2:] for value in values}
@@ -111,6 +117,8 @@ def numeric_form(cells: list[Cell], start_is_clock: bool) -> str | None:
     four_digits = all(isinstance(value, str) and _FOUR_DIGITS.fullmatch(value) for value in values)
     if four_digits and any(len(value) == 4 and value[0] == "0" for value in values):
         return "four digits"
+    if any_unit:
+        return None
     numbers = [_number(value) for value in values]
     if all(map(is_unix_time, numbers)):
         return "unix"

@@ -44,8 +44,10 @@ class Times:
             if (time := getattr(options, name)) is not None
         }
         start_is_clock = isinstance(self._day.get("day_start"), ClockCell)
-        # With a matrix of durations, numbers may be in any unit, as long as it is the matrix's.
-        self.form = self._take_numbers_as_clocks(start_is_clock, real_roads and options.durations is None)
+        raw_durations = options.durations and not (options.matrix_units or str(options.durations).endswith(".json"))
+        self.form = None
+        if start_is_clock or real_roads:
+            self.form = self._take_numbers_as_clocks(start_is_clock, bool(raw_durations) and not start_is_clock)
         cells = self._cells()
         self._check_one_kind(cells)
         clocks = [(cell, cell.value) for cell in cells if isinstance(cell.value, ClockCell)]
@@ -68,13 +70,13 @@ class Times:
     def _cells(self) -> list[Cell]:
         return [cell for pair in self._sides for sides in pair for cell in sides if cell]
 
-    def _take_numbers_as_clocks(self, start_is_clock: bool, in_minutes: bool) -> str | None:
+    def _take_numbers_as_clocks(self, start_is_clock: bool, any_unit: bool) -> str | None:
         cells = self._cells()
-        if not cells or not (start_is_clock or in_minutes):
+        if not cells:
             return None
         if any(isinstance(cell.value, ClockCell) or self._unit(cell) not in (None, MINUTES["s"]) for cell in cells):
             return None
-        if form := numeric_form(cells, start_is_clock):
+        if form := numeric_form(cells, start_is_clock, any_unit):
             for sides in (sides for pair in self._sides for sides in pair):
                 sides[:] = [cell and cell._replace(value=as_form(cell.value, form)) for cell in sides]
             for name, time in self._day.items():

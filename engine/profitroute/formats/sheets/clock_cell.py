@@ -14,8 +14,12 @@ _DATE = (
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
     rf"(\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}|\d\d?\.?[ -]{_MONTH}[ -]\d{{2,4}}|{_MONTH} \d\d?,? \d{{4}})"
 )
+# Hours ahead of UTC. CST, BST and IST each stand for several zones.
+_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "JST": 9, "AEST": 10, "AEDT": 11}
+_ZONES |= {"EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 _TIME = re.compile(
-    rf"(?:{_DATE}(?:T|,?\s+))?(.+?)\s*(Z|UTC|GMT|(?:UTC|GMT)[+-]\d\d?(?::?\d\d)?|[+-]\d\d(?::?\d\d)?)?", re.IGNORECASE
+    rf"(?:{_DATE}(?:T|,?\s+))?(.+?)\s*({'|'.join(_ZONES)}|(?:UTC|GMT)[+-]\d\d?(?::?\d\d)?|[+-]\d\d(?::?\d\d)?)?",
+    re.IGNORECASE,
 )
 _LAST_DURATION_DATE = datetime.datetime(1904, 1, 31)
 
@@ -78,7 +82,7 @@ def as_clock(cell: Any) -> ClockCell | None:
 
 def _offset(zone: str) -> float:
     match = re.search(r"([+-])(\d\d?):?(\d\d)?$", zone)
-    minutes = 60 * int(match[2]) + int(match[3] or 0) if match else 0
+    minutes = 60 * int(match[2]) + int(match[3] or 0) if match else 60 * _ZONES[zone.upper()]
     if minutes > 14 * 60:
         raise InputError(f"{quote(zone)} is no time zone")
     return -minutes if match and match[1] == "-" else minutes
