@@ -87,6 +87,8 @@ def test_a_delivery_after_midnight_is_on_the_day_after_its_orders_date():
         ("pickup_service", "1 h 15 min", 75),
         ("pickup_service", "PT15M", 15),
         ("pickup_service", "90s", 1.5),
+        ("pickup_service", "0 days 00:15:00", 15),
+        ("pickup_service (Std.)", "0.5", 30),
         ("pickup_service", "00:04:30", 4.5),
         ("pickup_service_sec", "90", 1.5),
         ("PickupServiceMinutes", "9", 9),
@@ -211,6 +213,10 @@ def test_stops_that_do_not_pair(rest, message):
         (lambda: with_columns(WINDOW, "730,830", "900,1015", day_start=700), "if 730 is a clock time"),
         (lambda: with_columns(WINDOW, "28800,32400", day_start=27000), "if they are seconds"),
         (lambda: with_values("9,1", header=HEADER.replace("lat", "x").replace("lon", "y")), "look like degrees"),
+        (lambda: with_columns(WINDOW, "730,850", "1010,1130", day_start=700), "if 730 is a clock time"),
+        (lambda: with_columns("pickup_service", "0.25"), "'pickup_service' was read as minutes"),
+        (lambda: with_columns("pickup_service (heures)", "2"), "was read as minutes"),
+        (lambda: with_values("1.200,1", "2.500,1"), "read as a decimal, not as thousands"),
         (lambda: with_columns("pickup_service", "600"), "4 hours or more"),
         (lambda: with_columns("pickup_service", "4:30"), "was read as hours:minutes"),
         (lambda: with_values("9,1", "9,10"), "larger than a vehicle: row 3 ('r1')"),
@@ -231,3 +237,23 @@ def test_what_makes_no_sense_is_noted(build, note):
 
 def test_a_day_that_makes_sense_has_no_notes():
     assert with_columns(WINDOW, "7:00,9:00", "16:00,18:00", day_end="17:00", max_duration="8h").notes == ()
+
+
+@pytest.mark.parametrize(
+    ("names", "row", "options", "window"),
+    [
+        ("pickup_earliest_utc,pickup_latest (EST)", "2030-03-15 8:00,2030-03-15 9:00", {"timezone": "CET"}, (9, 15)),
+        ("pickup_earliest_local,pickup_latest_local", "8:00,9:00", {}, (8, 9)),
+        (WINDOW, "7.3,9", {"day_start": "7.30"}, (7.5, 9)),
+        ("pickup_earliest (h),pickup_latest (h)", "8,9.5", {"day_start": 7.5}, (8, 9.5)),
+        ("pickup_earliest (h),pickup_latest (h)", "8.3,9", {"day_start": 7.5}, (8.3, 9)),
+        ("pickup_earliest_s,pickup_latest_s", "28800,32400", {"day_start": 27000}, (8, 9)),
+    ],
+)
+def test_the_shift_and_the_windows_share_one_clock(names, row, options, window):
+    instance = with_columns(names, row, **options)
+    assert (instance.departure, *hours(instance)[0]) == pytest.approx((450, *window))
+
+
+def test_a_whole_amount_shows_its_decimal_mark():
+    assert [request.revenue for request in with_values('"1.200,-",1', '"95,-",1').requests] == [1200, 95]

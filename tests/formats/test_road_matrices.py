@@ -147,3 +147,8 @@ def test_the_units_of_a_csv_matrix(with_matrix):
 def test_a_stop_moved_to_a_road_is_noted(with_matrix):
     reply = REPLY | {"sources": [{"location": [13, 52.02], "snapped_distance": 2300}]}
     assert "the depot (2.3 km)" in str(with_matrix("osrm", reply, PLACES).notes)
+
+
+def test_a_unit_for_a_reply_counts_only_where_it_names_none(with_matrix):
+    for reply in (REPLY | {"distances": MILES}, OTHER_SERVERS["openrouteservice in km"]):
+        assert with_matrix("osrm", reply, PLACES, matrix_units="mi").distance_matrix == pytest.approx(np.array(MATRIX))

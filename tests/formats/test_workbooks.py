@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from profitroute import InputError, read
@@ -40,3 +41,18 @@ def test_reading_a_small_file_claims_little_memory():
     run = subprocess.run([sys.executable, "-c", script, DATA / "inputs/berlin.csv"], capture_output=True, check=True)
     peak, loaded_extras = run.stdout.split()
     assert int(peak) < 10e6 and loaded_extras == b"False"
+
+
+def test_rows_that_were_struck_through_squeezed_or_added_below(tmp_path):
+    book = openpyxl.Workbook()
+    for line in (DATA / "inputs/berlin.csv").read_text().splitlines():
+        book.active.append(line.split(","))
+    book.active.append(["Exported on Monday"])
+    book.active["A2"].font = openpyxl.styles.Font(strike=True)
+    book.active.row_dimensions[3].height = 0.25
+    book.active.merge_cells("F4:G4")
+    book.save(tmp_path / "day.xlsx")
+    instance = read(tmp_path / "day.xlsx", **OPTIONS | {"day_start": "7:30"})
+    assert [request.id for request in instance.requests] == ["A", "C"]
+    for note in ("struck through: row 2", "filtered out: row 3", "and columns: from row 4", "remarks: row 5"):
+        assert note in str(instance.notes)

@@ -121,3 +121,9 @@ def test_a_results_routes_are_scored_by_id():
     assert evaluate(replace(BERLIN, requests=[C, NEW, A, B]), result.routes).objective == result.objective
     with pytest.raises(InputError, match="the plan serves 'B', which is not among the requests"):
         evaluate(replace(BERLIN, requests=[A, C]), result.routes)
+
+
+def test_a_note_on_a_default_goes_when_that_is_replaced():
+    assert "40 km/h" in str(BERLIN.notes)
+    assert [note for note in BERLIN.notes if "km/h" not in note] == list(replace(BERLIN, speed=10).notes)
+    assert replace(BERLIN, speed=10, detour=2).notes == ()

@@ -179,7 +179,7 @@ def _units(name: str, value: Any, expected: str, *kinds: Mapping[str, float]) ->
 
 
 def _point(value: Any) -> tuple[float, float]:
-    parts = value
+    parts = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, str):
         text = value.strip().strip("()[]").replace("−", "-")
         # With a semicolon between them, the two numbers may have decimal commas.

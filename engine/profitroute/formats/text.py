@@ -53,6 +53,8 @@ def read_bytes(source: Any, limit: int) -> bytes:
         raise InputError("no such file") from None
     except IsADirectoryError:
         raise InputError("this is a folder, not a file") from None
+    except UnicodeDecodeError:
+        raise InputError('the file was opened as text, but is not in that encoding; open it with "rb"') from None
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read the file: {getattr(error, 'strerror', None) or error}") from None
 

@@ -75,6 +75,7 @@ class Instance:
     def _settle_matrices(self) -> None:
         ids = tuple(request.id for request in self.requests)
         given = roads.Roads(ids, self.stops, self.distances, self.durations, self.speed, self.detour)
+        vars(self).update(notes=roads.still_true(self.notes, given))
         if self._roads is not None:
             distances, durations = roads.carried_over(self._roads, given, self.node_name)
             vars(self).update(distances=distances, durations=durations)

@@ -14,6 +14,9 @@ from profitroute.model.parts import Stop
 NO_ROAD = MAX_MAGNITUDE  # JSON has no infinity
 Matrix = NDArray[np.float64]
 
+USUAL_SPEED_NOTE = f"vehicles drive at {geometry.DEFAULT_SPEED_KMH:g} km/h; --speed changes that"
+USUAL_DETOUR_NOTE = f"roads are {geometry.DEFAULT_DETOUR:g} times as long as the great circle; --detour changes that"
+
 
 class Roads(NamedTuple):
     """An instance's matrices, and what they were given for."""
@@ -24,6 +27,15 @@ class Roads(NamedTuple):
     durations: Any
     speed: float | None
     detour: float | None
+
+
+def still_true(notes: Sequence[str], roads: Roads) -> tuple[str, ...]:
+    """The notes, less those on defaults that a changed copy has replaced."""
+    replaced = {
+        USUAL_SPEED_NOTE: roads.durations is not None or roads.speed not in (None, geometry.DEFAULT_SPEED_KMH),
+        USUAL_DETOUR_NOTE: roads.distances is not None or roads.detour is not None,
+    }
+    return tuple(note for note in notes if not replaced.get(note))
 
 
 def straight_lines(stops: Sequence[Stop]) -> Matrix | None:

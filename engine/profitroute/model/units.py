@@ -86,7 +86,7 @@ def span_minutes(value: Any) -> float | None:
         return value.total_seconds() / 60
     if not isinstance(value, str) or len(value) > 100:
         return None
-    text = value.strip().lower().removeprefix("pt")
+    text = value.strip().lower().removeprefix("pt").removeprefix("0 days ")  # as ISO 8601 and pandas begin
     if match := _COLONS.fullmatch(text):
         return 60 * int(match[1]) + int(match[2]) + float(match[3] or 0) / 60
     total, position, size = 0.0, 0, None

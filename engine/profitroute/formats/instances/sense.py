@@ -89,5 +89,5 @@ def _units_of_time(instance: Instance, reading: Reading) -> Iterator[str]:
         yield "the windows look like Unix time, but driving takes minutes; write them as minutes or as clock times"
     elif max(times) > 7 * MINUTES_PER_DAY:
         yield f"the windows were read as minutes, and reach {amount(max(times))}; if they are seconds, divide by 60"
-    elif len(set(times)) > 3 and all(400 <= time <= 2400 and time % 100 in (0, 15, 30, 45) for time in times):
+    elif len(set(times)) > 3 and all(400 <= time <= 2400 and time % 100 in range(0, 60, 5) for time in times):
         yield f"the windows were read as minutes; if {times[0]:.0f} is a clock time, write it with a colon"

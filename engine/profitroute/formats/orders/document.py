@@ -21,8 +21,9 @@ from profitroute.formats.sheets.clock_cell import ClockCell
 from profitroute.formats.sheets.header import Found, find_header
 from profitroute.formats.sheets.table import HEADER_SEARCH_ROWS, Table, cell_text, place
 from profitroute.formats.text import ASSUMED_WESTERN
-from profitroute.model.geometry import DEFAULT_DETOUR, DEFAULT_SPEED_KMH
+from profitroute.model.geometry import DEFAULT_SPEED_KMH
 from profitroute.model.limits import MAX_TEXT_LENGTH
+from profitroute.model.roads import USUAL_DETOUR_NOTE, USUAL_SPEED_NOTE
 
 _HEADINGS = "id, revenue, quantity, pickup_x, pickup_y, delivery_x and delivery_y (or _lat and _lon)"
 _MAP_THEM = "name other headings as in --column revenue=Price"
@@ -122,9 +123,9 @@ def _stop(
 def _road_defaults(geographic: bool, has_clock: bool, options: ReadOptions, notes: list[str]) -> dict[str, float]:
     timed = options.speed or options.durations or options.osrm
     if geographic and not timed:
-        notes.append(f"vehicles drive at {DEFAULT_SPEED_KMH:g} km/h; --speed changes that")
+        notes.append(USUAL_SPEED_NOTE)
     if geographic and not (options.detour or options.distances or options.osrm):
-        notes.append(f"roads are {DEFAULT_DETOUR:g} times as long as the great circle; --detour changes that")
+        notes.append(USUAL_DETOUR_NOTE)
     if has_clock and not geographic and not timed:
         notes.append("one unit of distance takes one minute; --speed changes that")
     return {"speed": DEFAULT_SPEED_KMH} if geographic and not timed else {}

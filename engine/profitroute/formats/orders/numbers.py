@@ -81,6 +81,7 @@ class Numbers:
         whole = [
             abs(values["."]) for _, text in texts if not re.search(r"\d[.,]\d", text) and (values := readings(text))
         ]
+        all_round = all(text.endswith("0") for _, text in texts)
         for cell, text in texts:
             values = readings(text)
             if mark is None or len(set(values.values())) < 2 or abs(values[mark]) != min(map(abs, values.values())):
@@ -88,7 +89,7 @@ class Numbers:
             if currency_of(text) or (any(whole) and text.endswith("0")):
                 with cell.at():
                     parse_number(text, None, None)  # refuses, and asks for --decimal
-            if max(whole, default=0) > 50 * abs(values[mark]):
+            if all_round or max(whole, default=0) > 50 * abs(values[mark]):
                 self.notes.append(
                     f"row {cell.row}, column {quote(cell.heading)}: {quote(text)} was read as a decimal, not as "
                     "thousands; --decimal changes that"

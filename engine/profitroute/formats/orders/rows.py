@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import takewhile
 
 from profitroute.errors import InputError, listed
 from profitroute.formats.sheets.cells import split_unit
@@ -18,10 +19,12 @@ def order_rows(found: Found, body: list[Row], columns: dict[str, int], notes: li
     """The rows that are orders: not the header again, a remark, a total or hidden."""
     rows: list[Row] = []
     skipped, since, doomed = [], 0, False
+    footer = {row.number for row in takewhile(_is_sentence, reversed(body))}
     for row in body:
         if all(row.cell(column) == found.header.cells[column] for column in columns.values()):
             continue
-        if _is_remark(row, columns) or (not doomed and _is_total(row, rows, since, found, columns, row is body[-1])):
+        is_remark = row.number in footer or _is_remark(row, columns)
+        if is_remark or (not doomed and _is_total(row, rows, since, found, columns, row is body[-1])):
             skipped.append(row.number)
             since = len(rows)
         else:
@@ -37,8 +40,12 @@ def order_rows(found: Found, body: list[Row], columns: dict[str, int], notes: li
             f"left out, as they are hidden or filtered out: row {listed(hidden, 20)}; unhide them to plan them"
         )
         rows = [row for row in rows if row.number not in found.table.hidden]
-    if merged := sorted(number for number in found.table.merged if number > found.header.number):
-        notes.append(f"a merged cell's value counts in full for each of its rows: from row {listed(merged)}")
+    if merged := sorted(found.table.merged.intersection(row.number for row in body).difference(skipped)):
+        notes.append(
+            f"a merged cell's value counts in full for each of its rows and columns: from row {listed(merged)}"
+        )
+    if struck := [row.number for row in rows if row.number in found.table.struck]:
+        notes.append(f"planned although struck through: row {listed(struck, 20)}; hide or delete what is cancelled")
     if len(rows) > (2 * MAX_REQUESTS + 1 if "type" in columns else MAX_REQUESTS):
         raise InputError(f"there are more requests than the limit of {MAX_REQUESTS:,}")
     if rows and rows[0].cell(columns["id"]) == "" and not re.search(r"\d", str(rows[0].cells)):
@@ -48,6 +55,12 @@ def order_rows(found: Found, body: list[Row], columns: dict[str, int], notes: li
         _check_widths(found, rows, columns)
         _check_last_row(found, rows, columns)
     return rows
+
+
+def _is_sentence(row: Row) -> bool:
+    """As in "Exported on Monday". Fewer words could be the id of an order that lacks its values."""
+    texts = {cell for cell in row.cells if cell != ""}
+    return len(texts) == 1 and len(str(texts.pop()).split()) > 2
 
 
 def _is_remark(row: Row, columns: dict[str, int]) -> bool:

@@ -41,6 +41,8 @@ class ServiceTimes:
         if size is None and self._is_unix and number:
             self._tell("service times were read as seconds, like the Unix times; --service-unit min changes that")
             size = MINUTES["s"]
+        elif size is None and number and (stated or number < 1):
+            self._tell(f"column {quote(cell.heading)} was read as minutes; --service-unit s or h changes that")
         return number / 60 if size == MINUTES["s"] else number * (size or 1.0)
 
     def _span(self, cell: Cell, stated: str, colons: int) -> float | None:

@@ -7,7 +7,8 @@ from typing import Any
 from profitroute.errors import InputError, quote
 from profitroute.formats.headings import ENDS
 from profitroute.formats.orders.layouts import Cell, Order
-from profitroute.formats.sheets.clock_cell import ClockCell, as_clock, as_date
+from profitroute.formats.sheets.clock_cell import ClockCell, as_clock, as_date, zone_offset
+from profitroute.formats.sheets.header import split_heading
 from profitroute.formats.sheets.numerals import readings
 from profitroute.model.clock import MINUTES_PER_DAY
 from profitroute.model.units import Measured
@@ -72,8 +73,8 @@ def _read(cell: Cell) -> Cell:
             kind = "a date with no time of day" if as_date(cell.value) else "not a time such as 8:30, or a number"
             raise InputError(f"{quote(str(cell.value))} is {kind}")
         clock = as_clock(cell.value)
-        if clock and clock.offset is None and re.search(r"(?i)[(\[](utc|gmt)[)\]]", str(cell.heading)):
-            clock = clock._replace(offset=0)
+        if clock and clock.offset is None:
+            clock = clock._replace(offset=zone_offset(split_heading(cell.heading)[1]))
         return cell._replace(value=clock or cell.value)
 
 
@@ -114,16 +115,25 @@ def numeric_form(cells: list[Cell], start_is_clock: bool, any_unit: bool) -> str
             raise cells[0].refusal(
                 f"{quote(values[0])} could be a clock time with a point, decimal hours or minutes; write it as in 7:30"
             )
+    if all(map(_is_dotted_number, numbers := [_number(value) for value in values])):
+        endings = {f"{number:.2f}"[-2:] for number in numbers}
+        if endings & {"15", "30", "45"} and not endings & {"25", "50"}:
+            return "dotted"
     four_digits = all(isinstance(value, str) and _FOUR_DIGITS.fullmatch(value) for value in values)
     if four_digits and any(len(value) == 4 and value[0] == "0" for value in values):
         return "four digits"
     if any_unit:
         return None
-    numbers = [_number(value) for value in values]
     if all(map(is_unix_time, numbers)):
         return "unix"
     is_serial = all(_SERIAL_DAYS[0] <= number < _SERIAL_DAYS[1] for number in numbers)
     return "serial" if is_serial and max(numbers) - min(numbers) < 7 and any(n % 1 for n in numbers) else None
+
+
+def _is_dotted_number(number: float) -> bool:
+    """Workbooks and DataFrames hold a typed 7.30 as the number 7.3."""
+    minutes = round(number % 1 * 100, 6)
+    return 1 <= number <= 24 and minutes < 60 and minutes % 5 == 0
 
 
 def is_unix_time(number: float) -> bool:

@@ -107,13 +107,22 @@ class Times:
     def _shift(self) -> Window:
         start, end = self._day.get("day_start"), self._day.get("day_end")
         if self.calendar is None:
-            return [start, end]
+            size = self._unit_of_the_shift()
+            return [None if time is None else time * size for time in (start, end)]
         if end is None:
             return [self.calendar.departure, None]
         due = self.calendar.end_of_shift(end)
         if due < self.calendar.departure:
             raise InputError(f"--day-end {end} comes before --day-start {start}; write the next day's 2:00 as 26:00")
         return [self.calendar.departure, due]
+
+    def _unit_of_the_shift(self) -> float:
+        """Beside windows in hours, a start of 7 is not seven minutes past midnight."""
+        sizes = {self._unit(cell) or 1.0 for cell in self._cells()}
+        if not (self._day and self.in_minutes) or len(sizes) != 1 or sizes == {1.0}:
+            return 1.0
+        self.notes.append(f"took {' and '.join(map(flag, self._day))} to be in the unit of the windows")
+        return sizes.pop()
 
     def _window(self, sides: Sides, end: str) -> Window:
         names = (f"{end}_earliest", f"{end}_latest")

@@ -24,7 +24,7 @@ def with_road_matrices(instance: Instance, reading: Reading) -> Instance:
     matrices: dict[str, Any] = {}
     if options.osrm is not None:
         with located(options.osrm):
-            matrices = reply_matrices(parse_json(_text(options.osrm, options)), instance, reading.notes)
+            matrices = _reply(_text(options.osrm, options), instance, reading)
             if "durations" not in matrices or ("distances" not in matrices and not instance.geographic):
                 raise InputError(f"the reply needs both matrices: {HOW_TO_ASK}")
         if "distances" not in matrices:
@@ -34,8 +34,8 @@ def with_road_matrices(instance: Instance, reading: Reading) -> Instance:
         if (path := getattr(options, name)) is not None:
             with located(path):
                 matrices[name] = _matrix(name, _text(path, options), instance, reading)
-    if options.matrix_units and options.distances is None and options.durations is None:
-        reading.notes.append("--matrix-units has no effect without a CSV file for --distances or --durations")
+    if options.matrix_units and not matrices:
+        reading.notes.append("--matrix-units has no effect without a road matrix")
     return replace(instance, **matrices) if matrices else instance
 
 
@@ -46,9 +46,14 @@ def _text(path: PathLike, options: ReadOptions) -> str:
     return decode(data, options.encoding).content
 
 
+def _reply(text: str, instance: Instance, reading: Reading) -> dict[str, Any]:
+    unit = next((word for word in (reading.options.matrix_units or "").split(",") if word in KILOMETRES), None)
+    return reply_matrices(parse_json(text), instance, reading.notes, unit)
+
+
 def _matrix(name: str, text: str, instance: Instance, reading: Reading) -> Any:
     if looks_like_json(text):
-        matrices = reply_matrices(parse_json(text), instance, reading.notes)
+        matrices = _reply(text, instance, reading)
         if name not in matrices:
             raise InputError(f"the reply has no {name}: {HOW_TO_ASK}")
         matrix, size = matrices[name], 1.0

@@ -18,11 +18,13 @@ HOW_TO_ASK = 'ask OSRM with annotations=duration,distance, or openrouteservice w
 _ROUNDING = {"durations": 2.0, "distances": 20.0}  # seconds and metres by which OSRM can fall below 0 for near points
 
 
-def reply_matrices(reply: dict[str, Any], instance: Instance, notes: list[str]) -> dict[str, NDArray[np.float64]]:
-    """Whichever of "durations" and "distances" the reply has."""
+def reply_matrices(
+    reply: dict[str, Any], instance: Instance, notes: list[str], distance_unit: str | None
+) -> dict[str, NDArray[np.float64]]:
+    """Whichever of "durations" and "distances" the reply has. `distance_unit` counts where the reply names none."""
     _check_success(reply)
     tables = _valhalla_tables(reply["sources_to_targets"]) if "sources_to_targets" in reply else reply
-    kilometres = _distance_unit(reply)
+    kilometres = _distance_unit(reply, distance_unit)
     matrices = {}
     for name, per_unit, slack in (("durations", 60.0, 1.0), ("distances", 1 / kilometres, 1000 * kilometres)):
         if tables.get(name) is not None:
@@ -50,13 +52,13 @@ def _check_success(reply: dict[str, Any]) -> None:
         )
 
 
-def _distance_unit(reply: dict[str, Any]) -> float:
+def _distance_unit(reply: dict[str, Any], given: str | None) -> float:
     """In kilometres. Valhalla's default is the kilometre; openrouteservice repeats the query, and OSRM has metres."""
     query: Any = reply
     for key in ("metadata", "query"):
         query = query.get(key) if isinstance(query, dict) else None
     unit = reply.get("units") or (query.get("units") if isinstance(query, dict) else None)
-    unit = unit or ("km" if "sources_to_targets" in reply else "m")
+    unit = unit or given or ("km" if "sources_to_targets" in reply else "m")
     if str(unit).lower() not in KILOMETRES:
         raise InputError(f"the reply's distances are in {quote(unit)}; known are m, km and mi")
     return KILOMETRES[str(unit).lower()]

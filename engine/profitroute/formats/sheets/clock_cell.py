@@ -17,10 +17,8 @@ _DATE = (
 # Hours ahead of UTC. CST, BST and IST each stand for several zones.
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "JST": 9, "AEST": 10, "AEDT": 11}
 _ZONES |= {"EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
-_TIME = re.compile(
-    rf"(?:{_DATE}(?:T|,?\s+))?(.+?)\s*({'|'.join(_ZONES)}|(?:UTC|GMT)[+-]\d\d?(?::?\d\d)?|[+-]\d\d(?::?\d\d)?)?",
-    re.IGNORECASE,
-)
+_NAMED_ZONE = rf"{'|'.join(_ZONES)}|(?:UTC|GMT)[+-]\d\d?(?::?\d\d)?"
+_TIME = re.compile(rf"(?:{_DATE}(?:T|,?\s+))?(.+?)\s*({_NAMED_ZONE}|[+-]\d\d(?::?\d\d)?)?", re.IGNORECASE)
 _LAST_DURATION_DATE = datetime.datetime(1904, 1, 31)
 
 
@@ -78,6 +76,11 @@ def as_clock(cell: Any) -> ClockCell | None:
     # Spreadsheets export 8:30 as 08:30:00, which says nothing about seconds.
     form = time.form.replace(":SS", "") if time.minutes.is_integer() else time.form
     return ClockCell(time.minutes, form, date, _offset(zone) if zone else None)
+
+
+def zone_offset(text: str) -> float | None:
+    """The minutes ahead of UTC that "CET" or "UTC+2" names; None for any other text."""
+    return _offset(text) if re.fullmatch(_NAMED_ZONE, text, re.IGNORECASE) else None
 
 
 def _offset(zone: str) -> float:

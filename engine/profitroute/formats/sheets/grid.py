@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -33,6 +33,7 @@ class Sheet(NamedTuple):
     rows: SheetRows
     hidden: frozenset[int]
     merges: Sequence[Merge]
+    struck: Container[int] = ()  # rows with text that is struck through; known once they have been read
 
 
 def chosen_sheets(visible: dict[str, bool], wanted: str | None) -> list[str]:

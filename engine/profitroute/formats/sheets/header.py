@@ -28,13 +28,14 @@ def compact(heading: object) -> str:
 
 
 def split_heading(heading: object) -> tuple[str, str]:
-    """The name and the unit of "service (min)", "service_min" or "price in EUR"."""
+    """The name and the unit of "service (min)", "service_min", "due_utc" or "price in EUR"."""
     text = str(heading)[:200]
     if match := _BRACKETS.search(text):
-        return _BRACKETS.sub("", text), match[1].strip().lower().removeprefix("in ")
+        return _BRACKETS.sub("", text), match[1].strip(" .").lower().removeprefix("in ")
     match = _LAST_WORD.fullmatch(text.strip())
     unit = match[2].lower() if match else ""
     is_unit = unit in MINUTES or unit in KILOGRAMS or unit in LITRES or ":" in unit or currency_in(unit.upper())
+    is_unit = is_unit or unit in ("utc", "gmt", "local")
     return (
         (re.sub(r"(?:[\s_]in|In)$", "", match[1]), unit)
         if match and is_unit and unit not in ("d", "day")

@@ -70,9 +70,10 @@ def parse_degrees(cell: Any, hemispheres: str) -> Any:
 def readings(cell: str, limit: float = math.inf) -> dict[str, float]:
     """The value under each decimal mark that makes the cell a number. "1.234" has two, unless one is over `limit`."""
     text, _ = _bare(cell)
+    whole = re.search(r"\d([.,])[-–]", cell[:100])  # 1.200,- shows its decimal mark
     values = {}
     for mark, pattern in _PATTERNS.items():
-        if len(cell) <= 100 and pattern.fullmatch(text):
+        if len(cell) <= 100 and pattern.fullmatch(text) and not (whole and whole[1] != mark and mark in text):
             digits = text.replace(",", "") if text.count(",") > 1 else text
             values[mark] = float(re.sub(rf"[^\d{mark}eE+-]", "", digits).replace(",", "."))
     return {mark: value for mark, value in values.items() if abs(value) <= limit} or values

@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -33,7 +33,8 @@ class Table:
     sheet: str | None = None
     assumed_western: bool = False
     hidden: frozenset[int] = frozenset()  # rows, by a filter or by hand
-    merged: frozenset[int] = frozenset()  # the first rows of cells that are merged downwards
+    merged: frozenset[int] = frozenset()  # the first rows of merged cells
+    struck: Container[int] = ()  # rows with text that is struck through; known once they have been read
 
 
 def text_tables(text: Text) -> list[Table]:

@@ -21,7 +21,8 @@ def workbook_tables(data: bytes, wanted: str | None) -> list[Table]:
             table_rows(unmerged(sheet.rows, sheet.merges)),
             sheet=sheet.name,
             hidden=sheet.hidden,
-            merged=frozenset(merge.top for merge in sheet.merges if merge.bottom > merge.top),
+            merged=frozenset(merge.top for merge in sheet.merges),
+            struck=sheet.struck,
         )
         for sheet in _sheets(data, wanted)
     ]

@@ -48,8 +48,9 @@ def read_sheets(parts: dict[str, bytes], wanted: str | None) -> list[Sheet]:
         for name in names:
             xml = parts[values[name]._worksheet_path]
             uncalculated = asks and set(_RESULT.findall(xml)) <= {b"0"}
-            rows = _sheet_rows(values[name], formulas[name], uncalculated)
-            sheets.append(Sheet(name, rows, _hidden_rows(xml), _merges(xml)))
+            struck: set[int] = set()
+            rows = _sheet_rows(values[name], formulas[name], uncalculated, struck)
+            sheets.append(Sheet(name, rows, _hidden_rows(xml), _merges(xml), struck))
         return sheets
 
 
@@ -58,7 +59,7 @@ def _hidden_rows(xml: bytes) -> frozenset[int]:
     for row in _ROW.finditer(xml):
         stated = re.search(rb"""\sr=["'](\d+)""", row[1])
         number = int(stated[1]) if stated else number + 1
-        if re.search(rb"""\shidden=["'](1|true)""", row[1]):
+        if re.search(rb"""\s(hidden=["'](1|true)|ht=["']0["'.])""", row[1]):
             hidden.add(number)
     return frozenset(hidden)
 
@@ -68,7 +69,7 @@ def _merges(xml: bytes) -> list[Merge]:
     return [Merge(top, bottom, left - 1, right - 1) for left, top, right, bottom in boxes]
 
 
-def _sheet_rows(values: Any, formulas: Any, uncalculated: bool) -> SheetRows:
+def _sheet_rows(values: Any, formulas: Any, uncalculated: bool, struck: set[int]) -> SheetRows:
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # some programs state them wrongly
     rows = enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=False), 1)
@@ -80,9 +81,18 @@ def _sheet_rows(values: Any, formulas: Any, uncalculated: bool) -> SheetRows:
             if number > _LAST_ROW or cells > _MOST_CELLS:
                 raise too_large(values.title)
             content = [_value(cell, source, uncalculated) for cell, source in zip(row, sources, strict=False)]
+            if any(_is_struck(cell) for cell in row if cell.value is not None):
+                struck.add(number)
         if not number:
             return
         yield number, content
+
+
+def _is_struck(cell: Any) -> bool:
+    try:
+        return bool(cell.font.strike)
+    except IndexError:  # some programs write styles without their fonts
+        return False
 
 
 def _value(cell: Any, source: Any, uncalculated: bool) -> Any:
