@@ -42,7 +42,11 @@ INSTANCE_OPTIONS: Options = {
     "distances": (Path, "FILE", "Road distances: a CSV matrix or a server's saved reply. Default: straight lines."),
     "durations": (Path, "FILE", "Road durations, likewise. Default: from the distances and --speed."),
     "osrm": (Path, "FILE", "A saved reply of OSRM, openrouteservice or Valhalla, for both."),
-    "matrix_units": (str, "UNITS", "Of CSV matrices: m, km or mi, and s, min or h, as in mi,s. Default: as they are."),
+    "matrix_units": (
+        str,
+        "UNITS",
+        "Of matrices: m, km or mi, and s, min or h, as in mi,s. Default: as they are.",
+    ),
     "columns": (
         list[str],
         "FIELD=HEADING",

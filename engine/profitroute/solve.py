@@ -7,6 +7,7 @@ from datetime import timedelta
 
 import numpy as np
 
+from profitroute.address_space import spare_address_space
 from profitroute.bounds.simple import simple_bound
 from profitroute.formats.instances.files import read
 from profitroute.formats.plans.files import StoredPlan, read_start
@@ -79,6 +80,7 @@ def solve(
     check_hooks(checkpoint, stop, on_progress)
     instance = read(instance) if isinstance(instance, str | os.PathLike) else instance
     check_instance(instance)
+    spare_address_space()
     run, net = Run(seconds, share, stop, on_progress), build_network(instance)
     checkpointer = Checkpointer(run, instance, net, method, checkpoint)
     _take_stock(run, instance, net, checkpointer, method, _start_routes(run, instance, start))

@@ -83,7 +83,13 @@ def test_the_shell_can_complete_flags():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
-def test_a_small_file_is_solved_under_a_cap_of_600_mb():
-    command = [*COMMAND, "solve", INPUTS / "berlin.csv", *map(str, FLAGS), "--workers", "1"]
+@pytest.mark.parametrize("way", ["command", "library"])
+def test_a_small_file_is_solved_under_a_cap_of_600_mb(way, tmp_path):
+    invoke("convert", INPUTS / "berlin.csv", *FLAGS, "--out", day := tmp_path / "day.json")
+    program = "import sys, profitroute; print(profitroute.solve(sys.argv[1], workers=1))"
+    command = {
+        "command": [*COMMAND, "solve", INPUTS / "berlin.csv", *map(str, FLAGS), "--workers", "1"],
+        "library": ["env", "OPENBLAS_NUM_THREADS=1", sys.executable, "-c", program, day],
+    }[way]
     run = subprocess.run(["sh", "-c", 'ulimit -v 600000; exec "$@"', "sh", *command], capture_output=True, text=True)
-    assert "optimal: profit 347.38" in run.stdout, run.stderr
+    assert "profit 347.38, bound 347.38" in run.stdout, run.stderr

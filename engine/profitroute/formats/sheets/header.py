@@ -11,6 +11,7 @@ from profitroute.formats.sheets.numerals import currency_in
 from profitroute.formats.sheets.table import HEADER_SEARCH_ROWS, Row, Table
 from profitroute.model.units import KILOGRAMS, LITRES, MINUTES
 
+_UNITS = {*MINUTES, *KILOGRAMS, *LITRES, "utc", "gmt", "local"} - {"d", "day"}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LAST_WORD = re.compile(r"(.+)(?:[\s_,/-]|(?<=[a-z])(?=[A-Z]))([^\s_,/-]+?)\.?")
 
@@ -34,13 +35,8 @@ def split_heading(heading: object) -> tuple[str, str]:
         return _BRACKETS.sub("", text), match[1].strip(" .").lower().removeprefix("in ")
     match = _LAST_WORD.fullmatch(text.strip())
     unit = match[2].lower() if match else ""
-    is_unit = unit in MINUTES or unit in KILOGRAMS or unit in LITRES or ":" in unit or currency_in(unit.upper())
-    is_unit = is_unit or unit in ("utc", "gmt", "local")
-    return (
-        (re.sub(r"(?:[\s_]in|In)$", "", match[1]), unit)
-        if match and is_unit and unit not in ("d", "day")
-        else (text, "")
-    )
+    is_unit = unit in _UNITS or ":" in unit or currency_in(unit.upper())
+    return (re.sub(r"(?:[\s_]in|In)$", "", match[1]), unit) if match and is_unit else (text, "")
 
 
 def find_header(tables: list[Table], meaning: Callable[[object], str | None], enough: int) -> Found | None:
