@@ -7,6 +7,7 @@ import os
 import sys
 import time
 
+from profitroute.address_space import spare_address_space
 from profitroute_cli import interrupts
 
 _STARTED = time.monotonic()
@@ -19,6 +20,7 @@ def elapsed() -> float:
 
 def main() -> None:
     interrupts.defer()
+    spare_address_space()
     atexit.register(gc.freeze)  # or the last collections walk all of numba's objects, for half a second
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here needs its threads, which spin as they start
     if isinstance(sys.stdout, io.TextIOWrapper):

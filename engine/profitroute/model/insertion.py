@@ -1,7 +1,9 @@
 """The exact cheapest insertion of a request into fixed routes.
 
 A place is a pair of legs of one route, for the pickup and for the delivery. Each place gets a lower bound in
-constant time, and only those whose bound beats the best so far are costed by the closed form.
+constant time, and only those whose bound beats the best so far are costed by the closed form. At a fixed mean
+arrival a penalty grows with the Gamma shape, and at a fixed shape it is convex in the delay, so tangents taken at the
+least possible shape give that bound.
 """
 
 import time
@@ -13,6 +15,7 @@ import numpy as np
 from profitroute.model.gamma import expected_earliness, expected_tardiness, late_chance
 from profitroute.model.instance import Instance
 from profitroute.model.legs import Floats, Indices, leg_arrays, node_arrays, spans
+from profitroute.model.obstacles import TOO_LARGE
 from profitroute.model.parts import Request
 from profitroute.model.plan import Routes
 from profitroute.model.tolerance import duration_limit, is_too_large, load_limit
@@ -71,7 +74,11 @@ def cheapest_insertions(
 
 
 def why_it_fits_nowhere(instance: Instance, request: Request) -> str:
-    return "larger than a vehicle" if is_too_large(instance, request) else "no route can take it within max_duration"
+    if is_too_large(instance, request):
+        return TOO_LARGE
+    if instance.unreachable is None:
+        return "no route can take it within max_duration"
+    return "no route can reach it by road" + " within max_duration" * (instance.fleet.max_duration is not None)
 
 
 class Insertions:
