@@ -32,7 +32,7 @@ _MOST_PASSES = 120
 _ROUGH_PASS_UP_TO_BLOCKS = 300_000
 _EARLY_STOPS = 10  # a row's first guess falls as if so many stops were early; too flat a guess loosens the table
 _ARCS_A_JOB = 3_000_000
-_ARCS_WORTH_SHARING = 200_000
+_ARCS_WORTH_SHARING = 60_000
 _EDGES_A_SCAN = 500_000
 
 
@@ -63,7 +63,9 @@ class TableBuilder:
         self._way_home = shortest_paths(relaxation.cost.T)
         self._cells = shared_zeros(graph.stored_blocks * WIDTH, np.int16)
         self._layers = [*pairwise(graph.layers.tolist())]
-        self._scans = hub_ranges(graph.hubs, 0, graph.sets, _EDGES_A_SCAN)
+        self._scans = hub_ranges(
+            graph.hubs, 0, graph.sets, min(max(len(graph.edges) // (4 * threads), 20_000), _EDGES_A_SCAN)
+        )
 
     def suits(self, reward: np.ndarray) -> bool:
         """Whether no request is worth picking up after its deadline."""
@@ -158,7 +160,9 @@ class TableBuilder:
         arcs = waiting * degree * (degree + 8)
         if arcs < _ARCS_WORTH_SHARING:
             return [(first, end)] if waiting else []
-        parts = self._threads * int(1 + arcs / (self._threads * _ARCS_A_JOB))
+        parts = self._threads * int(
+            1 + min(3, arcs / (self._threads * 3 * _ARCS_WORTH_SHARING)) + arcs / (self._threads * _ARCS_A_JOB)
+        )
         stride = 1 + (end - first) // 4096
         sampled = first + stride * np.flatnonzero(dirty[first:end:stride])
         cuts = sampled[len(sampled) * np.arange(1, parts) // parts] if len(sampled) else sampled

@@ -1,9 +1,10 @@
 """The workers of one solve: threads for the root's phases, and threads or Ray for the trees."""
 
 import math
+import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any, Literal, Self
 
@@ -50,6 +51,7 @@ class Workers:
         self._ray = RayLink(count, memory, address, most_tasks, run.notify)
         self._ray.given_up = ray == "never" or (ray == "when long" and count == 1)
         self._executor = ThreadPoolExecutor(self.threads, "profitroute")
+        self._caller = threading.get_ident()
         self._scheduler: Scheduler | None = None
         self._frontier: Frontier | None = None
         self._node_counts: deque[tuple[float, int]] = deque(maxlen=50)
@@ -88,19 +90,32 @@ class Workers:
             self._ray.start()
 
     def spread(self, function: Callable[[Any], Any], jobs: Sequence[Any]) -> list[Any]:
-        """Map a function that releases the GIL over short jobs."""
-        if self.threads == 1 or len(jobs) == 1:
-            results = []
-            for job in jobs:
-                self._run.check()
-                results.append(function(job))
-            return results
-        began, futures = self._run.seconds, [self._executor.submit(function, job) for job in jobs]
-        while wait(futures, timeout=0.05).not_done:
-            self._run.check()
-        self._run.profile["parallel_seconds"] += self._run.seconds - began
-        self._run.check()
-        return [future.result() for future in futures]
+        """Map a function that releases the GIL over short jobs.
+
+        The caller takes jobs too: waking it after each batch would cost as much as a small batch does.
+        """
+        run, began, results, waiting = self._run, self._run.seconds, [None] * len(jobs), iter(range(len(jobs)))
+
+        def work(before_each: Callable[[], object]) -> None:
+            for index in waiting:
+                before_each()
+                results[index] = function(jobs[index])
+
+        helpers = [self._executor.submit(work, bool) for _ in range(min(self.threads, len(jobs)) - 1)]
+        try:
+            work(run.check)
+        finally:
+            deque(waiting, maxlen=0)
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+        if helpers:
+            run.profile["parallel_seconds"] += run.seconds - began
+        return results
+
+    def should_stop(self) -> bool:
+        """For a long job of `spread` to ask. In the caller's thread it also keeps the pulse going."""
+        return not self._run.pulse() if threading.get_ident() == self._caller else self._run.stop_reason() is not None
 
     def search(self, frontier: Frontier, callbacks: Callbacks, local: bool = False) -> None:
         """Search until the frontier is finished or stuck, or `keep_going()` is false. It can be resumed.

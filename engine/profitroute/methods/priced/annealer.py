@@ -1,5 +1,7 @@
 """Annealing on every core, in turns that the rest of the method hands out."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from profitroute.bounds.simple import worst_value
@@ -27,6 +29,7 @@ class Annealer:
         self._reward = net.revenue + net.required * (np.abs(net.revenue).sum() - worst_value(net))
         self._step_seconds = tuning.anneal_step_work(net.n)
         self.first_turn = tuning.first_turn(net.n)
+        self.mixture_work = tuning.MIXTURE_TURNS * self.first_turn
         self._turns, self._work_at_last_gain = 0, 0.0
 
     @property
@@ -48,14 +51,12 @@ class Annealer:
             self.cost_scale = max(float(cost) / len(served), 1e-3 * float(np.abs(net.revenue).mean())) or 1.0
         self._anneal([self._run.best.routes], self.first_turn, HOT, COLD)
 
-    def improve_from(self, routes: list[Route]) -> None:
+    def improve_from(self, routes: Sequence[Route], mixtures: int = tuning.MIXTURES) -> None:
         """Anneal gently from mixtures of promising routes, such as an LP's."""
-        for _ in range(tuning.MIXTURES):
-            self._anneal(
-                [self._mixture(routes) for _ in self._chains], self.first_turn / tuning.MIXTURES, WARM / 2, COLD
-            )
+        for _ in range(mixtures):
+            self._anneal([self._mixture(routes) for _ in self._chains], self.mixture_work, WARM / 2, COLD)
 
-    def _mixture(self, routes: list[Route]) -> Routes:
+    def _mixture(self, routes: Sequence[Route]) -> Routes:
         """One route by chance, then each time one that shares few requests with those before, without the shared."""
         n, taken, mixture = self._net.n, set[int](), list[Route]()
         while routes and len(mixture) < self._net.vehicles:

@@ -5,11 +5,14 @@ import math
 from dataclasses import replace
 from typing import Self
 
+import numpy as np
+
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
-from profitroute.kernels.routes import best_per_set, listed_routes
+from profitroute.kernels.routes import as_routes, best_per_set, listed_routes, select
 from profitroute.methods.priced import tuning
 from profitroute.methods.priced.annealer import Annealer
+from profitroute.methods.priced.fallback import OutOfReach
 from profitroute.methods.priced.root import Root
 from profitroute.methods.priced.rounds import Round, Rounds
 from profitroute.parallel.frontier import Frontier
@@ -27,10 +30,6 @@ _COPIES_WHILE_MERGING = 12  # select() indexes each two-byte stop with eight byt
 
 class TooManyRoutes(Exception):
     """A round's routes do not fit in the memory allowed."""
-
-
-class OutOfReach(Exception):
-    """The table leaves requests out, and further rounds would take too long for what they gain."""
 
 
 class Closing:
@@ -82,10 +81,17 @@ class Closing:
         if current.target <= self.rounds.worst and run.objective is None:
             run.tighten(-math.inf)
         nodes = self._listing_nodes, self._workers.nodes - began
-        self.rounds.end(*nodes)
+        self.rounds.end(*nodes, len(routes.pool.loss))
         gaps = self.rounds.top - current.target, self.rounds.whole_gap
         _log.debug("%.1f s: gap %.1f of %.1f, %d routes, nodes %s", run.seconds, *gaps, len(routes.pool.loss), nodes)
         run.check()
+        self._mix_plans(current.listed[0], sum(nodes))
+
+    def _mix_plans(self, listed: Listed, nodes: int) -> None:
+        seconds = tuning.MIXING_SHARE * nodes * tuning.NODE_WORK / self._workers.threads
+        if mixtures := min(round(seconds / self._annealer.mixture_work), tuning.MOST_MIXTURES):
+            best = select(listed, np.argsort(-listed.values, kind="stable")[: tuning.MIXED_ROUTES])
+            self._annealer.improve_from(as_routes(best), mixtures)
 
     def _keep(self, listed: Listed) -> None:
         self.rounds.begin().listed.append(listed)

@@ -1,6 +1,7 @@
 """What a run does when no proof is in reach."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -16,25 +17,38 @@ from profitroute.runtime.run import Run, Stopped
 from profitroute.runtime.workers import Workers
 
 
-def do_without_proof(run: Run, workers: Workers, net: Network, annealer: Annealer) -> None:
-    """Anneal. Without a bound from a table, spend a small share of the time on one that forgets the load.
-
-    Without a time limit, it ends when the plan has stopped improving.
-    """
-    step_work, spent = tuning.blind_step_work(net.n), 0.0
-    wanted = "root_bound" not in run.profile and step_work <= tuning.LONGEST_BLIND_STEP
-    blind = _blind_bound(workers, net, annealer.cost_scale) if wanted else None
-    while run.time_limit < math.inf or not annealer.stalled(patience=1):
-        while blind and not blind.exhausted and spent <= tuning.BLIND_SHARE * annealer.work:
-            run.enter("prices", "stop by stop")
-            run.tighten(blind.step(run.best.value))
-            spent += step_work
-        annealer.take_turn()
-    raise Stopped("no progress")
+class OutOfReach(Exception):
+    """The table leaves requests out, and going on with it would gain too little."""
 
 
-def _blind_bound(workers: Workers, net: Network, cost_scale: float) -> BlindBound:
-    blocks = tuning.BLOCK_CHOICES[0]
-    grid = Grid(horizon(net, np.full(2 * net.n + 1, cost_scale / 2)) / (BLOCK * blocks - 1), blocks)
-    builder = TableBuilder(net, without_idling(net), grid, blind_graph(net, grid), workers.threads, workers.spread)
-    return BlindBound(net, builder)
+class Fallback:
+    """Annealing, and a bound that forgets the load."""
+
+    def __init__(self, run: Run, workers: Workers, net: Network, annealer: Annealer) -> None:
+        self._run, self._workers, self._net, self._annealer = run, workers, net, annealer
+        self._spent = 0.0
+
+    @cached_property
+    def _blind(self) -> BlindBound:
+        net, workers, blocks = self._net, self._workers, tuning.BLOCK_CHOICES[0]
+        end = horizon(net, np.full(2 * net.n + 1, self._annealer.cost_scale / 2))
+        grid = Grid(end / (BLOCK * blocks - 1), blocks)
+        graph = blind_graph(net, grid)
+        return BlindBound(net, TableBuilder(net, without_idling(net), grid, graph, workers.threads, workers.spread))
+
+    def tighten(self, work: float) -> None:
+        """Improve the bound until it has had so much work in all."""
+        step_work = tuning.blind_step_work(self._net.n)
+        while step_work <= tuning.LONGEST_BLIND_STEP and self._spent <= work and not self._blind.exhausted:
+            self._run.enter("prices", "stop by stop")
+            self._run.tighten(self._blind.step(self._run.best.value))
+            self._spent += step_work
+
+    def finish(self) -> None:
+        """Ends by raising Stopped: without a time limit, when the plan has stopped improving."""
+        run, annealer = self._run, self._annealer
+        while run.time_limit < math.inf or not annealer.stalled(patience=1):
+            if "root_bound" not in run.profile:
+                self.tighten(tuning.BLIND_SHARE * annealer.work)
+            annealer.take_turn()
+        raise Stopped("no progress")

@@ -92,7 +92,7 @@ class ColumnGeneration:
         if self._tables_used and looseness > tuning.LOOSE_TABLE * self._scale:  # the very first prices are only a guess
             self._allow_repeats(cheaper=self._tables_used > tuning.TABLES_BEFORE_CHEAPER_REPEATS)
         self._tables_used += 1
-        _log.debug("%.1f s: LP %.1f, %.1f to go", self._run.seconds, self.duals.value, self._slack())
+        _log.debug("%.1f s: LP %.1f, table loose by %.1f", self._run.seconds, self.duals.value, looseness)
 
     def _slack(self) -> float:
         return self.centre.bound(self._net.vehicles) - self.duals.value
@@ -115,7 +115,7 @@ class ColumnGeneration:
             if thread or not stay:
                 prices = proximal_prices(before, prices, self._lowest, self._stride * 4.0 ** (thread / threads))
             reward = node_rewards(net, prices)
-            return prices, beam_routes(net, reward, table, width, most, self._repeat_cost, self._run.stop_reason)
+            return prices, beam_routes(net, reward, table, width, most, self._repeat_cost, self._workers.should_stop)
 
         probes = self._workers.spread(probe, range(threads))
         for _, routes in probes:
@@ -135,6 +135,12 @@ class ColumnGeneration:
         usual = tuning.REPEAT_COST * self._scale
         # Over a long day without windows even a small gain adds up, so in the end a repeat gets a bonus.
         self._repeat_cost = max(min(usual, self._repeat_cost - cheaper * usual), -2 * usual)
+
+    def favour_repeats(self) -> bool:
+        """Returns whether they could get any cheaper."""
+        before = self._repeat_cost
+        self._allow_repeats(cheaper=True)
+        return self._repeat_cost < before
 
     def exactly(self, table: Table, nodes: float) -> Prices:
         """Prove a ρ at the centre, for which the table was made, and tighten the run's bound."""

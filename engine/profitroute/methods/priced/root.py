@@ -8,6 +8,7 @@ from profitroute.bounds.table import no_table
 from profitroute.kernels.network import Network
 from profitroute.methods.priced import tuning
 from profitroute.methods.priced.annealer import Annealer
+from profitroute.methods.priced.fallback import Fallback, OutOfReach
 from profitroute.methods.priced.prices import Prices
 from profitroute.methods.priced.pricing import ColumnGeneration
 from profitroute.methods.priced.rounds import Round, Rounds
@@ -29,7 +30,11 @@ class Root:
         self, run: Run, workers: Workers, net: Network, annealer: Annealer, checkpointer: Checkpointer, memory: float
     ) -> None:
         self._run, self._workers, self._net = run, workers, net
-        self._annealer, self._checkpointer = annealer, checkpointer
+        self._annealer, self._checkpointer, self.fallback = (
+            annealer,
+            checkpointer,
+            Fallback(run, workers, net, annealer),
+        )
         self._memory = memory / workers.table_copies
         self._tables = Tables(run, workers, net, self._memory)
         self._count, self._resuming = 0, checkpointer.resumed.prices is not None
@@ -68,16 +73,25 @@ class Root:
         tables, columns = self._tables, self._columns
         columns.raise_floors(tables.lowest_prices)
         for stage, size in enumerate(tables.sketch_sizes(columns.centre.by_request)):
-            self._workers.expect_trees(self._annealer.work + 4 * tables.work / self._workers.threads)
-            for _ in range(tuning.SKETCHES_A_SIZE):
-                if table := tables.sketch(columns.centre, size):
-                    columns.by_beam(table, widest=0, steps=tuning.SKETCH_STEPS)
-            self._mix_plans()
-            if stage == 0 and self._make_room() and (table := tables.sketch(columns.centre, size)):
-                columns.by_beam(table, widest=0, steps=tuning.TABLE_STEPS)
+            self._workers.expect_trees(tuning.TABLES_A_RUN * tables.work / self._workers.threads)
+            if stage == 0 and tables.is_too_large(columns.centre.by_request):
+                self.fallback.tighten(tuning.FIRST_BLIND_SHARE * min(self._run.time_limit, tuning.LONGEST_TABLE))
+            for _ in range(tuning.LATER_SKETCHES if stage else tuning.FIRST_SKETCHES):
+                self._price_by_sketch(size)
+            if tables.work > tuning.WORK_WORTH_MIXING:
+                self._mix_plans()
+            # A request costs more to leave out once its neighbours have gone, so they go a few at a time.
+            while stage == 0 and self._make_room(tuning.LEFT_OUT_A_STEP):
+                self._price_by_sketch(size)
+            if self.is_relaxed and columns.duals.value > self._run.bound:
+                raise OutOfReach  # its table could not beat the bound that forgets the load
 
-    def _make_room(self) -> bool:
-        risen = self._tables.make_room(self._columns.centre.by_request)
+    def _price_by_sketch(self, size: float) -> None:
+        if table := self._tables.sketch(self._columns.centre, size):
+            self._columns.by_beam(table, widest=0, steps=tuning.SKETCH_STEPS)
+
+    def _make_room(self, share: float = 1.0) -> bool:
+        risen = self._tables.make_room(self._columns.centre.by_request, share)
         self._columns.raise_floors(self._tables.lowest_prices)
         return risen
 
@@ -98,15 +112,18 @@ class Root:
         self.slack = math.inf
         self._checkpointer.describe = self.describe
         run.profile["root_bound"] = top = prices.bound(net.vehicles)
-        if table.graph.tracks_loads:
-            widest = min(3 * tuning.NARROWEST_BEAM + tuning.BEAM_A_TABLE_WORK * tables.work, tuning.WIDEST_BEAM)
-            self._columns.by_beam(table, int(widest), tuning.TABLE_STEPS)
-        if self._count == 1 and tables.work > 1.0:
+        self._price_by_table()
+        if self._count == 1:
             self._mix_plans()
         self.slack = top - self._columns.duals.value if self._count < tuning.MOST_TABLES else 0.0
         if self._count > 4:  # with repeats in the LP the slack never vanishes, so go by the progress made
             self.slack = min(self.slack, 2 * abs(earlier_top - top))
         _log.debug("%.1f s: bound %.1f, slack %.1f, plan %.1f", run.seconds, top, self.slack, run.best.value)
+
+    def _price_by_table(self) -> None:
+        if self.table.graph.tracks_loads:
+            widest = min(3 * tuning.NARROWEST_BEAM + tuning.BEAM_A_TABLE_WORK * self._tables.work, tuning.WIDEST_BEAM)
+            self._columns.by_beam(self.table, int(widest), tuning.TABLE_STEPS)
 
     def _resume(self, saved: Checkpoint) -> None:
         assert saved.prices is not None
@@ -120,8 +137,12 @@ class Root:
 
     def another_table_pays(self, rounds: Rounds) -> bool:
         """Whether better prices would save more in the rounds to come than their table costs."""
-        share = self.slack / min(rounds.whole_gap, self._annealer.widest_gap)
-        if rounds.current or share < 0.02 or self._run.seconds_left < 1.2 * self._tables.seconds:
+        if rounds.current or self._run.seconds_left < 1.2 * self._tables.seconds:
             return False
-        saved = rounds.forecast() * tuning.NODE_WORK * (1 - max(0.0, 1 - share) ** tuning.GROWTH_POWER)
-        return share > 0.5 or saved > 1.3 * self._tables.work + 0.2
+        to_come, cost = rounds.forecast() * tuning.NODE_WORK, tuning.table_and_prices_work(self._tables.work)
+        if rounds.is_wasteful and to_come > 2 * cost and not self.is_relaxed and self._columns.favour_repeats():
+            self._price_by_table()
+            return True
+        share = self.slack / min(rounds.whole_gap, self._annealer.widest_gap)
+        saved = to_come * (1 - max(0.0, 1 - share) ** tuning.GROWTH_POWER)
+        return share > tuning.LARGE_SLACK or (share > tuning.SMALL_SLACK and saved > cost)

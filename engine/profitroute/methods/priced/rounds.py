@@ -32,6 +32,7 @@ class Round:
 class Rounds:
     def __init__(self, run: Run, net: Network, prices: Prices, cost_scale: float, left_off: Round | None) -> None:
         self.current = left_off
+        self.is_wasteful = False  # whether the table let the last listing wander far from any route
         self.top, self.worst = prices.bound(net.vehicles), worst_value(net)
         self._run, self._vehicles, self._idle_loss, self._scale = run, net.vehicles, prices.best_route, cost_scale
         self._played: list[tuple[float, int]] = []  # gap covered, nodes taken
@@ -54,8 +55,9 @@ class Rounds:
             )
         return self.current
 
-    def end(self, listing_nodes: int, packing_nodes: int) -> None:
+    def end(self, listing_nodes: int, packing_nodes: int, routes: int) -> None:
         assert self.current
+        self.is_wasteful = listing_nodes > tuning.QUICK_ROUND_NODES + tuning.WASTEFUL_LISTING * routes
         self._played.append((self.top - self.current.target, listing_nodes + packing_nodes))
         self.current, self._last_seconds = None, self._run.seconds - self._began
         # A deeper list costs listing nodes and spares packing nodes; the sum is least where they are alike,
@@ -87,7 +89,7 @@ class Rounds:
             gap = max(covered, self._played[-1][0]) * (2 if self.last_nodes < tuning.QUICK_ROUND_NODES / 10 else 1.4)
         else:
             # Equal steps that end at the whole gap, unless the next one would not finish in the time left.
-            rounds = max(1, round(power * math.log(whole / covered, tuning.ROUND_GROWTH)))
+            rounds = max(1, math.ceil(power * math.log(whole / covered, tuning.ROUND_GROWTH) - 0.1))
             affordable = max(1.3, 0.5 * self._run.seconds_left / max(self._last_seconds, 1e-3)) ** (1 / power)
             gap = covered * min((whole / covered) ** (1 / rounds), affordable)
         return max(self._run.cutoff, self.worst) if whole <= 1.02 * gap else self.top - gap

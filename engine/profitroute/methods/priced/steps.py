@@ -3,8 +3,8 @@
 from profitroute.kernels.network import Network
 from profitroute.methods.priced import notices
 from profitroute.methods.priced.annealer import Annealer
-from profitroute.methods.priced.closing import Closing, OutOfReach, TooManyRoutes
-from profitroute.methods.priced.fallback import do_without_proof
+from profitroute.methods.priced.closing import Closing, TooManyRoutes
+from profitroute.methods.priced.fallback import OutOfReach
 from profitroute.methods.priced.root import Root
 from profitroute.methods.priced.tables import NoTable
 from profitroute.runtime.checkpointer import Checkpointer
@@ -33,4 +33,4 @@ def search_priced(
         run.notify(notices.TOO_MANY_ROUTES)
     except OutOfReach:
         pass
-    do_without_proof(run, workers, net, annealer)
+    root.fallback.finish()

@@ -13,6 +13,7 @@ from profitroute.bounds.graph_kernels import Rules
 from profitroute.bounds.graph_size import GraphSize, graph_size
 from profitroute.bounds.grid import BLOCK, Grid, horizon
 from profitroute.bounds.relaxation import Relaxation, deadlines
+from profitroute.kernels.compiled import frozen
 from profitroute.kernels.network import Network
 from profitroute.methods.priced import tuning
 
@@ -54,16 +55,15 @@ def idle_prices(net: Network, relaxation: Relaxation) -> np.ndarray:
     return prices + 1e-12 * (np.abs(net.revenue) + np.abs(prices))
 
 
-def leave_out(net: Network, plan: TablePlan, prices: np.ndarray, budget: Budget) -> np.ndarray:
+def leave_out(net: Network, plan: TablePlan, prices: np.ndarray, budget: Budget, most: int) -> np.ndarray:
     """The requests to leave out: again and again, those that shrink the table most for what they add to the bound."""
     rules, size = plan.rules, plan.size
     added = np.maximum(idle_prices(net, plan.relaxation) - prices, 0.0) + 1e-9
     left_out = rules.deadline[1 : net.n + 1] == 0
-    while budget.share_taken(size) > 1 and not left_out.all():
+    while budget.share_taken(size) > 1 and not left_out.all() and most > 0:
         merit = np.where(left_out, -1.0, -np.log1p(-np.minimum(size.shares, 0.99)) / added)
         count = 1 + np.count_nonzero(~left_out) // _REQUESTS_A_SECOND_PICK * (budget.share_taken(size) > 30)
         left_out[np.argsort(-merit, kind="stable")[:count]] = True
-        deadline = rules.deadline * np.concatenate([[True], ~left_out, ~left_out])
-        deadline.flags.writeable = False
+        deadline, most = frozen(rules.deadline * np.concatenate([[True], ~left_out, ~left_out]), np.int64), most - count
         size = graph_size(rules._replace(deadline=deadline))
     return left_out

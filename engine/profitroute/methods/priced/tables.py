@@ -1,6 +1,6 @@
 """The tables of one run: the largest that memory and time allow, and sketches of it."""
 
-from collections.abc import Iterator
+import math
 
 import numpy as np
 
@@ -50,32 +50,38 @@ class Tables:
         self.work = min(tuning.table_work(plan.size), self._budget.work)
         return plan
 
-    def make_room(self, prices: np.ndarray) -> bool:
-        """Leave requests out until a table for these prices fits. Returns whether `lowest_prices` have risen."""
-        net, plan = self._net, self._plan(prices)
-        if self._budget.share_taken(plan.size) <= (_ESTIMATE_ERROR if self.left_out.any() else 1.0):
+    def is_too_large(self, prices: np.ndarray) -> bool:
+        return self._budget.share_taken(self._plan(prices).size) > (_ESTIMATE_ERROR if self.left_out.any() else 1.0)
+
+    def make_room(self, prices: np.ndarray, share: float = 1.0) -> bool:
+        """Leave out requests, up to this share of the rest, until a table fits. Returns whether any had to go."""
+        net = self._net
+        if not self.is_too_large(prices):
             return False
         if self._memory <= 0:
             if net.n <= tuning.SEARCHABLE_WITHOUT_TABLE:
                 return False
             raise NoTable
         if not self.left_out.any():
-            self._run.notify(notices.table_too_large(plan.size, self._budget, self._workers.threads))
+            self._run.notify(notices.table_too_large(self._plan(prices).size, self._budget, self._workers.threads))
             self._relaxation = self._run.aside(choose_relaxation, net, tuning.IDLING_AS_EARLY_STOPS, True)
-            plan = self._plan(prices)
-        self.left_out = self._run.aside(leave_out, net, plan, prices, self._budget)
+        most = math.ceil(share * np.count_nonzero(~self.left_out))
+        before, self.left_out = (
+            self.left_out,
+            self._run.aside(leave_out, net, self._plan(prices), prices, self._budget, most),
+        )
         self._run.profile["left_out"] = int(self.left_out.sum())
         if self.left_out.all():
             raise NoTable
-        return True
+        return bool((self.left_out > before).any())
 
-    def sketch_sizes(self, prices: np.ndarray) -> Iterator[float]:
-        """In bytes. Each is much larger than the one before, and much smaller than the whole unless that is small."""
-        size, whole = tuning.FIRST_SKETCH_BYTES * self._net.n, min(self._plan(prices).size.table_bytes, self._memory)
-        if size < self._memory:
-            yield size
-        while 5 * (size := size * tuning.SKETCH_GROWTH) <= whole * min(1.0, self._budget.work / self.work):
-            yield size
+    def sketch_sizes(self, prices: np.ndarray) -> list[float]:
+        """In bytes, growing evenly up to a share of the whole."""
+        size, first = self._plan(prices).size, min(tuning.FIRST_SKETCH_BYTES * self._net.n, self._memory)
+        last = tuning.LAST_SKETCH_SHARE * size.table_bytes / max(1.0, self._budget.share_taken(size))
+        if last < tuning.SKETCH_GROWTH * first:
+            return [first] if first > 0 else []
+        return np.geomspace(first, last, 1 + math.ceil(math.log(last / first, tuning.SKETCH_GROWTH))).tolist()
 
     def sketch(self, prices: Prices, size: float) -> Table | None:
         """A guide, and not a bound."""
@@ -84,7 +90,7 @@ class Tables:
         if plan.size.table_bytes <= size:
             graph = build_graph(plan.rules, 2 * size, spread)
         else:
-            rules = sketch_rules(self._net, plan.rules)
+            rules = self._run.aside(sketch_rules, self._net, plan.rules)
             rules, graph = sketch_graph(
                 rules._replace(most_awkward=self._most_awkward or rules.most_awkward), size, spread
             )

@@ -15,6 +15,10 @@ def table_work(size: GraphSize) -> float:
     return 3e-7 * (size.edges + size.blocks) + 6e-9 * size.arcs
 
 
+def table_and_prices_work(table: float) -> float:
+    return 1.3 * table + 0.2
+
+
 def blind_step_work(requests: int) -> float:
     return 0.01 + 1.5e-6 * requests**2
 
@@ -27,14 +31,16 @@ def anneal_step_work(requests: int) -> float:
 
 HOT, WARM, COLD = 0.5, 0.25, 0.05  # temperatures, in scales
 ANNEAL_SLICE = 0.04  # work between two looks at the clock
-MIXTURES = 6  # of the LP's routes, which share one turn
+MIXTURES = 6  # plans mixed from the LP's routes
+MIXTURE_TURNS = 0.27  # first turns that each is annealed for
+WORK_WORTH_MIXING = 3.0  # of a table; with quicker ones, mixtures wait for the first exact table
 TURN_GROWTH = 1.5  # from one turn to the next
 EAGER_SHARE = 1.5  # work of annealing for each second of a proof that is out of reach
 
 
 def first_turn(requests: int) -> float:
     """Work on each core, for a plan within a few per cent."""
-    return min(2e-4 * requests**2, 3.0)
+    return min(1.2e-4 * requests**2, 3.0)
 
 
 def annealing_share(requests: int) -> float:
@@ -57,6 +63,7 @@ LEAST_SOFTNESS = 0.002  # scales, of the smoothed bound
 LOOSE_TABLE = 4.0  # scales that a table may gain on one route before the LP gets routes with repeats
 REPEAT_COST = 0.1  # scales that such a route pays for each repeat
 TABLES_BEFORE_CHEAPER_REPEATS = 2
+WASTEFUL_LISTING = 500  # nodes for each listed route, about ten times the usual; then too, repeats get cheaper
 NEAR_BEST = 0.1  # scales by which a route may miss the best and still go to the LP
 LEAST_PRICING_NODES = 1e6  # for proving ρ, beside as much work as the table took
 
@@ -68,21 +75,29 @@ PATIENCE = 0.7  # of its reward, that a request's lateness must cost before it i
 TABLE_SHARE_OF_MEMORY = 0.85  # the rest is for listed routes
 TABLE_SHARE_OF_TIME = 0.25  # of the time limit, for one table
 LONGEST_TABLE = 600.0  # seconds, without a time limit
-FIRST_SKETCH_BYTES = 80_000  # for each request
-SKETCH_GROWTH = 8  # in bytes, from one to the next
-SKETCHES_A_SIZE = 3
+FIRST_SKETCH_BYTES = 50_000  # for each request
+LAST_SKETCH_SHARE = 0.22  # of the table's bytes
+SKETCH_GROWTH = 9  # in bytes, from one to the next, at most
+FIRST_SKETCHES, LATER_SKETCHES = 3, 2  # of one size
+LEFT_OUT_A_STEP = 0.12  # of the requests still in the table, between two sketches
+TABLES_A_RUN = 5  # a run takes about as long as so many tables
+SMALL_SLACK, LARGE_SLACK = 0.02, 0.5  # shares of the gap that prices can gain: another table never pays, and always
 MOST_TABLES = 30
 SEARCHABLE_WITHOUT_TABLE = 14  # requests
 BLIND_SHARE = 0.2  # of the annealing's work, for the bound that forgets the load
+FIRST_BLIND_SHARE = 0.03  # of the time limit, for that bound before a table that leaves requests out
 LONGEST_BLIND_STEP = 1.0  # work
 
 # Steps 4 and 5: closing the gap
 
-ROUND_GROWTH = 7.0  # of the work from round to round, so that the earlier rounds add a sixth to the last
+ROUND_GROWTH = 7.0  # of the work from round to round, at most; the earlier rounds then add a sixth to the last
 GROWTH_POWER = 7.0  # closing takes work in about this power of the gap
 POWER_RANGE = (5.5, 16.0)  # of that power, as rounds measure it
 QUICK_ROUND_NODES = 100_000  # a smaller round says nothing about the next
 NODES_BETWEEN_TURNS = 10_000_000  # of the annealer, for each worker
 FIRST_LISTED_SHARE, LISTED_SHARE_RANGE = 0.68, (0.5, 0.85)  # of a round's gap, with two or three vehicles
+MIXED_ROUTES = 600  # the best of a round's list, which plans are mixed from before the next
+MIXING_SHARE = 0.4  # of a round's work, for those: a better plan spares much of the far larger round to come
+MOST_MIXTURES = 40
 LEAST_LIST_BYTES = 2e7
 LONGEST_PROOF = 3600.0  # seconds; without a time limit, a longer one counts as out of reach
