@@ -13,11 +13,16 @@ import profitroute
 from analysis_cases import CASES
 from exhaustive import optimum, random_instance
 from profitroute import Costs, Fleet, InputError, Instance, Request, Stop, TravelTime, evaluate, generate, solve
+from profitroute.bounds.graph_size import GraphSize
 from profitroute.bounds.simple import simple_bound
 from profitroute.kernels.network import build_network
 from profitroute.methods.priced import closing
 from profitroute.methods.priced.annealer import Annealer
+from profitroute.methods.priced.fallback import Fallback
+from profitroute.methods.priced.table_plan import Budget
 from profitroute.parallel.ray.sharing import shared_ray
+from profitroute.runtime.run import Stopped
+from table_support import hurried_instance
 
 INSTANCES = Path(__file__).parents[2] / "configs/instances"
 BEST_KNOWN = json.loads((Path(__file__).parents[2] / "scripts/best_known.json").read_text())
@@ -39,6 +44,7 @@ def no_heuristic(monkeypatch):
     """On small cases the heuristic finds the optimum at once, which would hide a proof that prunes too much."""
     monkeypatch.setattr(Annealer, "_anneal", lambda *_: None)
     monkeypatch.setattr(Annealer, "catch_up", lambda *_, **__: None)
+    monkeypatch.setattr(closing.Closing, "_mix_plans", lambda *_: None)
     monkeypatch.setattr(closing.Closing, "_look_for_plans", lambda *_, **__: None)
     monkeypatch.setattr(sys.modules["profitroute.solve"], "greedy_routes", lambda _: None)
 
@@ -112,6 +118,38 @@ def test_light_loads_get_a_good_plan_and_a_true_bound():
     best, result = solve(instance, workers=1).objective, solve(instance, workers=1, memory=NO_TABLE)
     assert result.status == "feasible" and "weak" in result.stats.notices[0]
     assert 0.97 * best <= result.objective <= best + 1e-6 <= result.bound < simple_bound(build_network(instance))
+
+
+def test_a_table_that_leaves_requests_out_still_leads_to_the_optimum(no_heuristic, monkeypatch):
+    def give_up(_):
+        raise Stopped("no progress")
+
+    monkeypatch.setattr(Budget, "share_taken", lambda _, size: size.sets / 5)
+    monkeypatch.setattr(Fallback, "tighten", lambda *_: None)
+    monkeypatch.setattr(Fallback, "finish", give_up)
+    proofs = 0
+    for instance in map(hurried_instance, range(60)):
+        seen = []
+        result = solve(instance, workers=1, on_progress=seen.append)
+        assert all(step.bound is None or step.bound >= optimum(instance) - 1e-7 for step in seen)
+        if result.stats.stop_reason != "no progress":
+            check(instance, result, optimum(instance))
+            proofs += "left_out" in result.stats.profile
+    assert proofs >= 5
+
+
+@pytest.mark.parametrize("underestimated", [False, True])
+def test_a_little_less_memory_costs_no_more_than_a_few_requests(monkeypatch, underestimated):
+    instance = profitroute.read(INSTANCES / "n20-FL-wide.json", capacity=120)
+    whole = solve(instance, workers=1)
+    memory = 0.6 * whole.stats.profile["table_bytes"]
+    monkeypatch.setattr(sys.modules["profitroute.solve"], "_fixed_bytes", lambda _: 1e9 - memory)
+    if underestimated:
+        monkeypatch.setattr(GraphSize, "table_bytes", property(lambda size: 16 * size.blocks))
+    result = solve(instance, workers=1, memory=1, gap=0.03, time_limit=60)
+    assert 0 < result.stats.profile["left_out"] <= 4 and result.stats.profile["table_bytes"] <= memory
+    assert result.gap <= 0.03 and result.bound >= whole.objective - 1e-6
+    assert "GB of memory" in result.stats.notices[0]
 
 
 def test_routes_that_outgrow_the_memory_leave_a_true_bound(monkeypatch):

@@ -32,6 +32,7 @@ _MOST_PASSES = 120
 _ROUGH_PASS_UP_TO_BLOCKS = 300_000
 _EARLY_STOPS = 10  # a row's first guess falls as if so many stops were early; too flat a guess loosens the table
 _ARCS_A_JOB = 3_000_000
+_ARCS_WORTH_A_JOB = 180_000  # a few jobs for each thread even out their work
 _ARCS_WORTH_SHARING = 60_000
 _EDGES_A_SCAN = 500_000
 
@@ -160,9 +161,8 @@ class TableBuilder:
         arcs = waiting * degree * (degree + 8)
         if arcs < _ARCS_WORTH_SHARING:
             return [(first, end)] if waiting else []
-        parts = self._threads * int(
-            1 + min(3, arcs / (self._threads * 3 * _ARCS_WORTH_SHARING)) + arcs / (self._threads * _ARCS_A_JOB)
-        )
+        each = arcs / self._threads
+        parts = self._threads * int(1 + min(each / _ARCS_WORTH_A_JOB, 3) + each / _ARCS_A_JOB)
         stride = 1 + (end - first) // 4096
         sampled = first + stride * np.flatnonzero(dirty[first:end:stride])
         cuts = sampled[len(sampled) * np.arange(1, parts) // parts] if len(sampled) else sampled

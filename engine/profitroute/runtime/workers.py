@@ -82,6 +82,9 @@ class Workers:
     def start_ray(self) -> None:
         self._ray.start()
 
+    def give_up_ray(self, why: str) -> None:
+        self._ray.give_up(why)
+
     def expect_trees(self, seconds_to_come: float = 0.0) -> None:
         """Start Ray if the run looks long. One that has lasted a while is taken to last as long again."""
         run = self._run

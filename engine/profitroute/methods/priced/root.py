@@ -4,6 +4,8 @@ import logging
 import math
 from functools import cached_property
 
+import numpy as np
+
 from profitroute.bounds.table import no_table
 from profitroute.kernels.network import Network
 from profitroute.methods.priced import tuning
@@ -36,6 +38,7 @@ class Root:
             Fallback(run, workers, net, annealer),
         )
         self._memory = memory / workers.table_copies
+        self._memory_without_ray = memory + workers.overhead_bytes()
         self._tables = Tables(run, workers, net, self._memory)
         self._count, self._resuming = 0, checkpointer.resumed.prices is not None
         self.table = no_table(net)
@@ -57,7 +60,10 @@ class Root:
 
     def improve_prices(self) -> None:
         """At first with sketches as guides; later `build_table` has done it, with the table as the guide."""
-        tables, saved = self._tables, self._checkpointer.resumed.prices
+        saved = self._checkpointer.resumed.prices
+        if not self._count:
+            self._share_memory(self._columns.centre.by_request if saved is None else saved)
+        tables = self._tables
         if self._resuming and saved is not None:
             tables.make_room(saved)
             self._resuming = bool((saved >= tables.lowest_prices).all())
@@ -68,6 +74,12 @@ class Root:
         self._make_room()
         seconds = tables.work / self._workers.threads
         self._annealer.catch_up((self._count + 1) * seconds, reserve=1.8 * seconds)
+
+    def _share_memory(self, prices: np.ndarray) -> None:
+        more = self._memory_without_ray
+        if more > tuning.ROOM_WORTH_RAY * max(self._memory, 0) and self._tables.outgrows_memory(prices):
+            self._workers.give_up_ray("The memory allowed is too little for both the proof and Ray")
+            self._memory, self._tables = more, Tables(self._run, self._workers, self._net, more)
 
     def _sketch_prices(self) -> None:
         tables, columns = self._tables, self._columns
@@ -102,12 +114,13 @@ class Root:
     def build_table(self) -> None:
         run, net, tables = self._run, self._net, self._tables
         self.table, self.left_off = no_table(net), None  # the old one's memory goes first
-        if self._resuming:
-            self._resume(self._checkpointer.resumed)
+        if self._resuming and self._resume(self._checkpointer.resumed):
             return
         earlier_top = self.prices.bound(net.vehicles) if self._count else math.inf
         self._count += 1
-        self.table = table = tables.exact(self._columns.centre)
+        while (table := tables.exact(self._columns.centre)) is None:
+            self._make_room()
+        self.table = table
         self.prices = prices = self._columns.exactly(table, tuning.LEAST_PRICING_NODES + tables.work / tuning.NODE_WORK)
         self.slack = math.inf
         self._checkpointer.describe = self.describe
@@ -125,12 +138,16 @@ class Root:
             widest = min(3 * tuning.NARROWEST_BEAM + tuning.BEAM_A_TABLE_WORK * self._tables.work, tuning.WIDEST_BEAM)
             self._columns.by_beam(self.table, int(widest), tuning.TABLE_STEPS)
 
-    def _resume(self, saved: Checkpoint) -> None:
+    def _resume(self, saved: Checkpoint) -> bool:
         assert saved.prices is not None
         self._resuming, self.prices, self.slack = False, Prices(saved.prices, saved.best_route), saved.slack
+        if (table := self._tables.exact(self.prices)) is None:
+            self._make_room()
+            return False
+        self.table = table
         if saved.stage != "root":
             self.left_off = Round(saved.target, saved.listed_loss, saved.stage == "packing", saved.listed, saved.open)
-        self.table = self._tables.exact(self.prices)
+        return True
 
     def describe(self) -> Checkpoint:
         return Checkpoint("priced", prices=self.prices.by_request, best_route=self.prices.best_route, slack=self.slack)

@@ -62,7 +62,7 @@ def leave_out(net: Network, plan: TablePlan, prices: np.ndarray, budget: Budget,
     left_out = rules.deadline[1 : net.n + 1] == 0
     while budget.share_taken(size) > 1 and not left_out.all() and most > 0:
         merit = np.where(left_out, -1.0, -np.log1p(-np.minimum(size.shares, 0.99)) / added)
-        count = 1 + np.count_nonzero(~left_out) // _REQUESTS_A_SECOND_PICK * (budget.share_taken(size) > 30)
+        count = 1 + int(np.count_nonzero(~left_out)) // _REQUESTS_A_SECOND_PICK * (budget.share_taken(size) > 30)
         left_out[np.argsort(-merit, kind="stable")[:count]] = True
         deadline, most = frozen(rules.deadline * np.concatenate([[True], ~left_out, ~left_out]), np.int64), most - count
         size = graph_size(rules._replace(deadline=deadline))

@@ -10,6 +10,7 @@ from profitroute.bounds.relaxation import choose_relaxation
 from profitroute.bounds.sketch import sketch_graph, sketch_rules
 from profitroute.bounds.table import Table, no_table
 from profitroute.bounds.table_builder import TableBuilder
+from profitroute.kernels.lanes import WIDTH
 from profitroute.kernels.network import Network
 from profitroute.methods.priced import notices, tuning
 from profitroute.methods.priced.prices import Prices
@@ -30,7 +31,7 @@ class Tables:
 
     def __init__(self, run: Run, workers: Workers, net: Network, memory: float) -> None:
         self._run, self._workers, self._net = run, workers, net
-        self._memory = tuning.TABLE_SHARE_OF_MEMORY * memory
+        self._memory = tuning.TABLE_SHARE_OF_MEMORY * memory if memory >= tuning.LEAST_TABLE_BYTES else 0.0
         seconds = min(tuning.TABLE_SHARE_OF_TIME * run.time_limit, tuning.LONGEST_TABLE)
         self._budget = Budget(self._memory / _ESTIMATE_ERROR, max(seconds * workers.threads, 1.0))
         self._relaxation = run.aside(choose_relaxation, net, tuning.IDLING_AS_EARLY_STOPS)
@@ -49,6 +50,9 @@ class Tables:
         plan = self._run.aside(plan_table, self._net, self._relaxation, reward, self.left_out, self._budget)
         self.work = min(tuning.table_work(plan.size), self._budget.work)
         return plan
+
+    def outgrows_memory(self, prices: np.ndarray) -> bool:
+        return self._plan(prices).size.table_bytes > self._budget.memory
 
     def is_too_large(self, prices: np.ndarray) -> bool:
         return self._budget.share_taken(self._plan(prices).size) > (_ESTIMATE_ERROR if self.left_out.any() else 1.0)
@@ -98,8 +102,11 @@ class Tables:
         reward = node_rewards(self._net, prices.by_request)
         return self._new_builder(plan, graph).build(reward, prices.best_route) if graph else None
 
-    def exact(self, prices: Prices) -> Table:
-        """A true bound at these prices, which are at least `lowest_prices`. It may overwrite the one before."""
+    def exact(self, prices: Prices) -> Table | None:
+        """A true bound at these prices, which are at least `lowest_prices`. It may overwrite the one before.
+
+        None if it has turned out larger than its estimate. `make_room` then aims lower.
+        """
         run, net, began = self._run, self._net, self._run.seconds
         if self._memory <= 0:
             return no_table(net)
@@ -110,7 +117,8 @@ class Tables:
             builder = self._builder = None  # its memory goes first
             graph = build_graph(plan.rules, self._memory, self._workers.spread)
             if graph is None:
-                raise NoTable
+                self._budget = self._budget._replace(memory=plan.size.table_bytes / _ESTIMATE_ERROR**2)
+                return None
             builder = self._builder = self._new_builder(plan, graph)
 
         def on_block(block: int) -> None:
@@ -122,7 +130,7 @@ class Tables:
             run.notify(notices.DIVERGED)
         self.size, self.seconds = builder.graph.table_bytes, run.seconds - began
         run.profile.update(load_sets=builder.graph.sets, table_bytes=self.size)
-        run.profile["table_cells"] += 16 * (builder.arcs_relaxed - arcs)
+        run.profile["table_cells"] += WIDTH * (builder.arcs_relaxed - arcs)
         run.profile["tables"] += 1
         run.profile["table_seconds"] += self.seconds
         return table or no_table(net)

@@ -81,7 +81,7 @@ class RayLink:
         if session is None or self.given_up:
             return None
         if session.lost:
-            self._give_up(f"Ray {'was lost' if session.was_ready else 'could not start'} ({session.lost})")
+            self.give_up(f"Ray {'was lost' if session.was_ready else 'could not start'} ({session.lost})")
             return None
         if self._pool is None:
             serialized = serialize(tree)
@@ -105,17 +105,17 @@ class RayLink:
         sent = [array.nbytes for array in tree.arrays if not locate(array)]
         stored = sum(sent) if self._private else tree.nbytes
         if self._private and stored > session.store_bytes - STORE_MARGIN:
-            self._give_up(f"Ray's object store has no room for {stored / 1e9:.2f} GB")
+            self.give_up(f"Ray's object store has no room for {stored / 1e9:.2f} GB")
             return False
         return self._fits(tree.nbytes + stored + max(sent, default=0))
 
     def _fits(self, array_bytes: int) -> bool:
         needed = self.overhead_bytes + array_bytes
         if needed > self._memory:
-            self._give_up(f"Ray would need {needed / 1e9:.2f} GB, and {self._memory / 1e9:.2f} GB are allowed")
+            self.give_up(f"Ray would need {needed / 1e9:.2f} GB, and {self._memory / 1e9:.2f} GB are allowed")
         return needed <= self._memory
 
-    def _give_up(self, why: str) -> None:
+    def give_up(self, why: str) -> None:
         self.given_up = True
         self._notify(f"{why}. The search goes on in this process.")
         self.close()
