@@ -23,11 +23,11 @@ def _arguments() -> argparse.Namespace:
     run.add_argument("--time-limit", type=float, metavar="S", help="cap on every run's limit")
     run.add_argument("--workers", type=int, metavar="N", help="default: the solver's own")
     run.add_argument("--public", type=Path, metavar="DIR", help="holds the Li & Lim and Sartori & Buriol files")
+    run.add_argument("--baseline", type=Path, metavar="PYTHON", help="an interpreter with another release installed")
     run.add_argument("--again", action="store_true", help="measure again what is there; the latest run counts")
     run.add_argument("--dry-run", action="store_true", help="list the runs and their limits")
     tables = commands.add_parser("render", help="write the tables and the plot")
     tables.add_argument("--page", type=Path, default=ROOT / "docs/benchmarks.md")
-    tables.add_argument("--batch", type=Path, metavar="CSV", help="results of `profitroute batch`")
     for command in (run, tables):
         command.add_argument("--results", type=Path, default=ROOT / "docs/benchmarks.jsonl")
     arguments = parser.parse_args()
@@ -40,14 +40,13 @@ def main() -> None:
     arguments = _arguments()
     records = Records(arguments.results)
     if arguments.command == "render":
-        render(records, arguments.page, arguments.batch)
+        render(records, arguments.page)
         return
-    runner = Runner(
-        records, arguments.public, arguments.time_limit, arguments.workers, arguments.again, arguments.dry_run
-    )
+    options = arguments.time_limit, arguments.workers, arguments.again, arguments.dry_run, arguments.baseline
+    runner = Runner(records, arguments.public, *options)
     for suite in arguments.suites or SUITES:
         for job in SUITES[suite]:
-            if job.role == "bandwidth" or any(fnmatch(job.instance, glob) for glob in arguments.only or ["*"]):
+            if any(fnmatch(job.instance, glob) for glob in arguments.only or ["*"]):
                 runner.run(job)
 
 

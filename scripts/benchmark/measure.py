@@ -1,22 +1,19 @@
-"""Wall time and memory of a whole command, and what the machine can do."""
+"""Wall time and memory of a whole command."""
 
 import os
 import platform
 import subprocess
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import psutil
 
 from profitroute.runtime.resources import usable_cores
 
 SAMPLING_SHARE = 0.02  # of one core; reading the PSS of a large process takes tens of milliseconds
-ARRAY_BYTES = 512 * 2**20  # far beyond any cache
 
 
 class Measured(NamedTuple):
@@ -62,15 +59,3 @@ def measure(command: list[str], environment: dict[str, str]) -> Measured:
     wall = time.perf_counter() - started
     ended.set()
     return Measured(wall, peak, exit_code)
-
-
-def memory_bandwidth(threads: int) -> float:
-    """Bytes a second of `a += b` on float32, which reads two arrays and writes one. The best of five passes."""
-    pairs = [np.ones((2, ARRAY_BYTES // 4), np.float32) for _ in range(threads)]
-    passes = []
-    with ThreadPoolExecutor(threads) as pool:
-        for _ in range(5):
-            started = time.perf_counter()
-            list(pool.map(lambda pair: np.add(pair[0], pair[1], out=pair[0]), pairs))
-            passes.append(time.perf_counter() - started)
-    return 3 * ARRAY_BYTES * threads / min(passes)

@@ -37,9 +37,3 @@ def history(record: Record) -> list[tuple[float, float | None, float | None]]:
     """(seconds, objective, bound) on the command's clock. All time outside solve() is counted as before it."""
     outside = record["wall"] - record["stats"]["seconds"]
     return [(seconds + outside, objective, bound) for seconds, objective, bound in record["stats"]["history"]]
-
-
-def objective_after(record: Record, seconds: float) -> float | None:
-    if record["wall"] <= seconds:
-        return record["objective"]
-    return max((value for at, value, _ in history(record) if at <= seconds and value is not None), default=None)

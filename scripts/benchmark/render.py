@@ -4,22 +4,18 @@ import re
 from pathlib import Path
 
 from plot import plot
-from profitroute.batch import paper_tables, read_rows
 from records import Records
-from tables import TABLES, markdown
+from tables import TABLES
 
 BLOCK = re.compile(r"(<!-- benchmark:([\w-]+) -->).*?(<!-- /benchmark -->)", re.DOTALL)
 PLOT = "images/benchmarks.png"
 
 
-def render(records: Records, page: Path, batch: Path | None) -> None:
+def render(records: Records, page: Path) -> None:
     """A page that does not exist yet gets every table; any other gets those it has markers for."""
     blocks = {name: table(records) for name, table in TABLES.items()}
     drawn = plot(records, page.parent / PLOT)
     blocks["plot"] = f"![Plans and bounds over time, and time to a proof]({PLOT})" if drawn else ""
-    if batch:
-        tables = paper_tables(read_rows(batch))
-        blocks["batch"] = "\n\n".join(f"**{table.title}**\n\n{markdown(table.header, table.rows)}" for table in tables)
 
     def filled(match: re.Match[str]) -> str:
         opening, name, closing = match.groups()

@@ -7,10 +7,10 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from measure import hardware, measure, memory_bandwidth
+from measure import hardware, measure
 from profitroute.formats import read, write_instance
 from profitroute.generate import generate
 from profitroute.model.evaluate import evaluate
@@ -18,7 +18,7 @@ from profitroute.runtime.resources import usable_cores
 from records import BEST_KNOWN, ROOT, Record, Records, best_known
 from suites import LADDER, PEERS, Job
 
-SOLVE = [sys.executable, "-m", "profitroute_cli", "solve", "--quiet"]
+SOLVE = ["-m", "profitroute_cli", "solve", "--quiet"]
 FRESH_DRAW = re.compile(r"n(\d+)-(\w\w)-(\w+)-seed(\d+)")
 
 
@@ -30,7 +30,8 @@ class Runner:
     workers: int | None
     again: bool
     dry_run: bool
-    _warm: bool = False
+    baseline: Path | None
+    _warm: set[str] = field(default_factory=set)
 
     def run(self, job: Job) -> None:
         print(f"{job.role:11}{job.instance:24}", end="", flush=True)
@@ -38,8 +39,8 @@ class Runner:
             print(self._run(job, Path(folder)), flush=True)
 
     def _run(self, job: Job, folder: Path) -> str:
-        if job.role == "bandwidth":
-            return self._bandwidth(job)
+        if job.role == "baseline" and not self.baseline:
+            return "skipped: no --baseline"
         limit = self._limit(job)
         if limit is None:
             return "skipped: the priced run sets its time, and is missing"
@@ -47,7 +48,7 @@ class Runner:
             return "already measured"
         if self._paper_gave_up(job, limit):
             return "skipped: a smaller instance was not proved"
-        path = self._file(job.instance, folder)
+        path = self._file(job.instance.partition("@")[0], folder)
         if path is None:
             return "skipped: not found under --public"
         if self.dry_run:
@@ -95,22 +96,16 @@ class Runner:
             return shipped
         return next(self.public.rglob(f"{name}.txt"), None) if self.public else None
 
-    def _bandwidth(self, job: Job) -> str:
-        if self.dry_run or (self.records.get(job.role, job.instance) and not self.again):
-            return "not measured now"
-        record = {"one_core": memory_bandwidth(1), "all_cores": memory_bandwidth(usable_cores())}
-        self._keep(job, record)
-        return ", ".join(f"{name} {value / 1e9:.1f} GB/s" for name, value in record.items())
-
-    def _warm_up(self, folder: Path) -> None:
+    def _warm_up(self, python: str, folder: Path) -> None:
         """Fill the compile cache, so that only the first-run job pays for it."""
-        if not self._warm:
+        if python not in self._warm:
             small = str(self._file(LADDER[0], folder))
-            subprocess.run([*SOLVE, small, "--workers=1"], stdout=subprocess.DEVNULL, check=True)
-            self._warm = True
+            subprocess.run([python, *SOLVE, small, "--workers=1"], stdout=subprocess.DEVNULL, check=True)
+            self._warm.add(python)
 
     def _solve(self, job: Job, path: Path, limit: float, folder: Path) -> Record:
-        self._warm_up(folder)
+        python = str(self.baseline) if job.role == "baseline" else sys.executable
+        self._warm_up(python, folder)
         options = _reading_options(job.instance) | {
             "time-limit": limit,
             "memory": job.memory,
@@ -118,7 +113,8 @@ class Runner:
             "method": "paper" if job.role == "paper" else "priced",
             "out": folder / "plan.json",
         }
-        command = [*SOLVE, str(path), *(f"--{name}={value}" for name, value in options.items() if value is not None)]
+        flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
+        command = [python, *SOLVE, str(path), *flags, *["--no-ray"] * (job.role == "threads")]
         cold = {"PROFITROUTE_CACHE_DIR": str(folder / "cache")} if job.role == "first-run" else {}
         wall, peak_bytes, exit_code = measure(command, cold)
         if exit_code not in (0, 1) or not (folder / "plan.json").exists():
@@ -146,7 +142,8 @@ class Runner:
 
 def _reading_options(name: str) -> Record:
     """Public files carry no revenue: use the revenue and fleet of their best-known plans."""
-    return {key: value for key, value in BEST_KNOWN.get(name, {}).items() if key != "objective"}
+    options = {key: value for key, value in BEST_KNOWN.get(name, {}).items() if key != "objective"}
+    return options | ({"capacity": float(name.partition("@")[2])} if "@" in name else {})
 
 
 def _summary(job: Job, record: Record) -> str:

@@ -46,10 +46,11 @@ def edge_to(graph, hub, node):
     return next((edge for edge in edges if graph.edges["node"][edge] == node), -1)
 
 
-def least_excess(instance, table, reward):
+def least_excess(instance, table, reward, idling=0.0):
     """The least by which the table exceeds what a real route goes on to earn, over every stop of every route.
 
     A route is followed for as long as the graph has its load; the tests of the trees go on from there.
+    With `idling`, the table is read that much earlier, and the price of idling is added.
     """
     n, graph, edges, times, earned = len(instance.requests), table.graph, [], [], []
     next_edge, heads = functools.cache(functools.partial(edge_to, graph)), graph.edges["head"].tolist()
@@ -62,8 +63,8 @@ def least_excess(instance, table, reward):
                 assert has_deadlines
                 break
             edges.append(next_edge(hub, node))
-            times.append(time)
-            earned.append(rest + cost)
+            times.append(time - min(idling, time))
+            earned.append(rest + cost - (idling and table.idle_cost * min(idling, time)))
             hub, rest = heads[edges[-1]], rest + cost + penalty - reward[node]
     values = np.zeros(len(edges))
     read_table(table, np.array(edges, np.int64), np.array(times, np.float64), values)
@@ -92,6 +93,16 @@ def test_a_table_that_forgets_overdue_requests_is_never_below_a_real_completion(
     reward = np.append(0.0, random.uniform(-20, 100, 2 * net.n))
     table = hasty_builder(net, random_relaxation(random, net), random_grid(random, instance), reward).build(reward, 0.0)
     assert table is None or least_excess(instance, table, reward) >= -1e-9
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_arriving_sooner_costs_no_more_than_idling(seed):
+    instance, random = hurried_instance(seed, 3), np.random.default_rng(seed)
+    net = build_network(instance)
+    relaxation = with_idling(net, min(0.2, dearest_idling(net)))
+    reward = np.append(0.0, random.uniform(-20, 30, 2 * net.n))
+    table = hasty_builder(net, relaxation, Grid(8.0, 12), reward).build(reward, 0.0)
+    assert table is None or least_excess(instance, table, reward, idling=60.0) >= -1e-9
 
 
 def loss_without(relaxation, reward, route, removed):

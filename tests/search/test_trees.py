@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from exhaustive import best_by_set, optimum, random_instance
-from profitroute import evaluate
+from profitroute import Costs, Fleet, Instance, Request, Stop, evaluate
+from profitroute.bounds.grid import Grid
+from profitroute.bounds.relaxation import with_idling
 from profitroute.bounds.simple import worst_value
 from profitroute.bounds.table import no_table
 from profitroute.kernels.network import build_network
@@ -71,6 +73,26 @@ def test_listing_finds_the_best_order_of_every_set_above_the_floor(seed, count):
     )
     best, _ = search(RouteTree(case.net, case.guide, case.table, 0.0, window=0.0), case.random, case.best_route)
     assert max(best.value, 0.0) == pytest.approx(case.best_route)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_slower_order_is_kept_where_it_spares_earliness(seed):
+    """Deliveries open late, so detours between the pickups can pay. One slice lets every rival be searched."""
+    random = np.random.default_rng(seed)
+
+    def stop(opens):
+        return Stop(*random.uniform(-30, 30, 2), (opens, opens + 200))
+
+    requests = [Request(f"r{i}", 400, 1, stop(0), stop(random.uniform(100, 400))) for i in range(4)]
+    instance = Instance(requests, Fleet(1, 4), Stop(0, 0), Costs(1, random.choice([0.3, 0.6, 1.2]), 0.3))
+    net, best = build_network(instance), best_by_set(instance)
+    reward = node_rewards(net, np.zeros(4))
+    table = hasty_builder(net, with_idling(net, random.choice([0.1, 1])), Grid(4.0, 12), reward).build(reward, 0.0)
+    for floor in (-1e5, max(best.values()) - 1):
+        tree = RouteTree(net, build_guide(net, reward), table, floor)
+        listed = best_per_set([tree.explorer().explore(tree.root(), -math.inf, 10**6).listed])
+        found = dict(zip(listed.masks[:, 0].tolist(), listed.values, strict=True))
+        assert found == pytest.approx({mask: value for mask, value in best.items() if value > floor})
 
 
 @pytest.mark.parametrize(("seed", "count"), CASES)

@@ -83,7 +83,7 @@ class Tables:
         """In bytes, growing evenly up to a share of the whole."""
         size, first = self._plan(prices).size, min(tuning.FIRST_SKETCH_BYTES * self._net.n, self._memory)
         last = tuning.LAST_SKETCH_SHARE * size.table_bytes / max(1.0, self._budget.share_taken(size))
-        if last < tuning.SKETCH_GROWTH * first:
+        if first == 0 or last < tuning.SKETCH_GROWTH * first:
             return [first] if first > 0 else []
         return np.geomspace(first, last, 1 + math.ceil(math.log(last / first, tuning.SKETCH_GROWTH))).tolist()
 
