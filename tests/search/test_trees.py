@@ -75,9 +75,24 @@ def test_listing_finds_the_best_order_of_every_set_above_the_floor(seed, count):
     assert max(best.value, 0.0) == pytest.approx(case.best_route)
 
 
-@pytest.mark.parametrize("seed", range(40))
+def check_every_tight_floor(net, guide, table, reduced):
+    """Just under each set's value, where a bound has no room to spare. One slice lets every rival be searched."""
+    for floor in (value - 1e-3 for value in reduced.values()):
+        tree = RouteTree(net, guide, table, floor)
+        listed = best_per_set([tree.explorer().explore(tree.root(), -math.inf, 10**6).listed])
+        found = dict(zip(listed.masks[:, 0].tolist(), listed.values, strict=True))
+        assert found == pytest.approx({mask: value for mask, value in reduced.items() if value > floor})
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_routes_that_serve_overdue_requests_are_listed(seed):
+    case = Priced(seed, 4)
+    check_every_tight_floor(case.net, case.guide, case.table, case.reduced)
+
+
+@pytest.mark.parametrize("seed", range(60))
 def test_a_slower_order_is_kept_where_it_spares_earliness(seed):
-    """Deliveries open late, so detours between the pickups can pay. One slice lets every rival be searched."""
+    """Deliveries open late, so detours between the pickups can pay."""
     random = np.random.default_rng(seed)
 
     def stop(opens):
@@ -85,14 +100,11 @@ def test_a_slower_order_is_kept_where_it_spares_earliness(seed):
 
     requests = [Request(f"r{i}", 400, 1, stop(0), stop(random.uniform(100, 400))) for i in range(4)]
     instance = Instance(requests, Fleet(1, 4), Stop(0, 0), Costs(1, random.choice([0.3, 0.6, 1.2]), 0.3))
-    net, best = build_network(instance), best_by_set(instance)
-    reward = node_rewards(net, np.zeros(4))
-    table = hasty_builder(net, with_idling(net, random.choice([0.1, 1])), Grid(4.0, 12), reward).build(reward, 0.0)
-    for floor in (-1e5, max(best.values()) - 1):
-        tree = RouteTree(net, build_guide(net, reward), table, floor)
-        listed = best_per_set([tree.explorer().explore(tree.root(), -math.inf, 10**6).listed])
-        found = dict(zip(listed.masks[:, 0].tolist(), listed.values, strict=True))
-        assert found == pytest.approx({mask: value for mask, value in best.items() if value > floor})
+    net = build_network(instance)
+    reward = node_rewards(net, np.full(4, random.choice([0, 250])))
+    table = hasty_builder(net, with_idling(net, random.choice([0.1, 1, 4])), Grid(4.0, 12), reward).build(reward, 0.0)
+    reduced = {mask: profit - mask.bit_count() * (400 - reward[1]) for mask, profit in best_by_set(instance).items()}
+    check_every_tight_floor(net, build_guide(net, reward), table, reduced)
 
 
 @pytest.mark.parametrize(("seed", "count"), CASES)
