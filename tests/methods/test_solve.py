@@ -134,6 +134,7 @@ def test_a_table_that_leaves_requests_out_still_leads_to_the_optimum(no_heuristi
         assert all(step.bound is None or step.bound >= optimum(instance) - 1e-7 for step in seen)
         if result.stats.stop_reason != "no progress":
             check(instance, result, optimum(instance))
+            assert not any("free to serve" in notice for notice in result.stats.notices)
             proofs += "left_out" in result.stats.profile
     assert proofs >= 5
 

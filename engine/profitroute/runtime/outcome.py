@@ -57,7 +57,7 @@ def conclude(instance: Instance, run: Run, workers: Workers, method: str, reason
         stop_reason=reason,
         phase_seconds=dict(run.phase_seconds),
         history=(*run.history, (run.seconds, objective, bound)),
-        notices=tuple(run.notices),
+        notices=tuple(notice for notice in run.notices if reason != "proved" or notice not in run.explanations),
         profile=dict(run.profile),
         nodes_on_ray=run.profile["ray_nodes"],
     )

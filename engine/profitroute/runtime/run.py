@@ -44,6 +44,7 @@ class Run:
         self.gap = min(gap, 1.0) * (1 - 1e-6)
         self.best, self.bound = NO_PLAN, math.inf
         self.notices: list[str] = []
+        self.explanations: set[str] = set()
         self.history: list[tuple[float, float | None, float | None]] = []
         self.phase_seconds: dict[str, float] = defaultdict(float)
         self.profile: dict[str, Any] = defaultdict(int)
@@ -85,6 +86,11 @@ class Run:
     def notify(self, notice: str) -> None:
         if notice not in self.notices:
             self.notices.append(notice)
+
+    def explain_gap(self, notice: str) -> None:
+        """A notice that is withdrawn if the run ends in a proof after all."""
+        self.explanations.add(notice)
+        self.notify(notice)
 
     def enter(self, phase: str, detail: str = "") -> None:
         now = self.seconds

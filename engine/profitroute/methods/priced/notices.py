@@ -25,7 +25,8 @@ def table_too_large(size: GraphSize, budget: Budget, threads: int) -> str:
     if size.table_bytes > budget.memory:
         needs.append(f"{math.ceil(1.5 + 1.4 * size.table_bytes / 1e9)} GB of memory")
     if tuning.table_work(size) > budget.work:
-        needs.append(f"{math.ceil(tuning.table_work(size) / tuning.TABLE_SHARE_OF_TIME / threads / 60)} minutes")
+        seconds = tuning.table_work(size) / tuning.TABLE_SHARE_OF_TIME / threads
+        needs.append(f"{math.ceil(seconds)} seconds" if seconds < 120 else f"{math.ceil(seconds / 60)} minutes")
     more = f"about {' and '.join(needs)}, or " if size.table_bytes < _MOST_BYTES_WORTH_NAMING else ""
     return (
         f"{_MANY_ON_BOARD} within these limits, so the bound counts some orders as free to serve. "

@@ -32,11 +32,8 @@ class Root:
         self, run: Run, workers: Workers, net: Network, annealer: Annealer, checkpointer: Checkpointer, memory: float
     ) -> None:
         self._run, self._workers, self._net = run, workers, net
-        self._annealer, self._checkpointer, self.fallback = (
-            annealer,
-            checkpointer,
-            Fallback(run, workers, net, annealer),
-        )
+        self._annealer, self._checkpointer = annealer, checkpointer
+        self.fallback = Fallback(run, workers, net, annealer)
         self._memory = memory / workers.table_copies
         self._memory_without_ray = memory + workers.overhead_bytes()
         self._tables = Tables(run, workers, net, self._memory)

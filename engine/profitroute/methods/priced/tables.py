@@ -67,7 +67,7 @@ class Tables:
                 return False
             raise NoTable
         if not self.left_out.any():
-            self._run.notify(notices.table_too_large(self._plan(prices).size, self._budget, self._workers.threads))
+            self._run.explain_gap(notices.table_too_large(self._plan(prices).size, self._budget, self._workers.threads))
             self._relaxation = self._run.aside(choose_relaxation, net, tuning.IDLING_AS_EARLY_STOPS, True)
         most = math.ceil(share * np.count_nonzero(~self.left_out))
         before, self.left_out = (
