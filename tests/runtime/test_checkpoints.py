@@ -98,6 +98,7 @@ def test_a_killed_driver_on_ray_resumes_on_one_worker(tmp_path):
     instance, path = generate("FL", 9, "regular", 1), tmp_path / "run"
     profitroute.write_instance(instance, tmp_path / "instance.json")
     script = (
+        "from profitroute.runtime import checkpointer; checkpointer._INTERVAL_SECONDS = 0.1\n"  # or it may end unsaved
         "import sys, profitroute as p; p.solve(p.read(sys.argv[1]), workers=2, method='paper', checkpoint=sys.argv[2])"
     )
     with subprocess.Popen([sys.executable, "-c", script, tmp_path / "instance.json", path]) as driver:
