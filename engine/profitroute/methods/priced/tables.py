@@ -1,12 +1,13 @@
 """The tables of one run: the largest that memory and time allow, and sketches of it."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from profitroute.bounds.graph_builder import build_graph
 from profitroute.bounds.load_graph import LoadGraph
-from profitroute.bounds.relaxation import choose_relaxation
+from profitroute.bounds.relaxation import Relaxation, choose_relaxation
 from profitroute.bounds.sketch import sketch_graph, sketch_rules
 from profitroute.bounds.table import Table, no_table
 from profitroute.bounds.table_builder import TableBuilder
@@ -34,12 +35,16 @@ class Tables:
         self._memory = tuning.TABLE_SHARE_OF_MEMORY * memory if memory >= tuning.LEAST_TABLE_BYTES else 0.0
         seconds = min(tuning.TABLE_SHARE_OF_TIME * run.time_limit, tuning.LONGEST_TABLE)
         self._budget = Budget(self._memory / _ESTIMATE_ERROR, max(seconds * workers.threads, 1.0))
-        self._relaxation = run.aside(choose_relaxation, net, tuning.IDLING_AS_EARLY_STOPS)
         self._builder: TableBuilder | None = None
         self._most_awkward: int | None = None
         self.left_out = np.zeros(net.n, np.bool_)
         self.work = self.seconds = 0.0  # of one table: nominal, and as the last one took
         self.size = 0  # bytes
+
+    @cached_property
+    def _relaxation(self) -> Relaxation:
+        """Its work is cubic in the stops, so it waits until the run has its first plan."""
+        return self._run.aside(choose_relaxation, self._net, tuning.IDLING_AS_EARLY_STOPS)
 
     @property
     def lowest_prices(self) -> np.ndarray:
