@@ -90,6 +90,7 @@ def searches_instance(command: Command) -> Command:
 
 def _with_options(command: Command, options: Options) -> Command:
     first, *own = inspect.signature(command, eval_str=True).parameters.values()
+    options = {name: details for name, details in options.items() if name not in {each.name for each in own}}
     several = first.annotation == list[Source]
     argument = typer.Argument(
         metavar="INSTANCE..." if several else "INSTANCE",

@@ -21,6 +21,7 @@ INSTANCE_OPTIONS: Options = {
     "vehicles": (int, "K", "Number of vehicles. A table of orders needs it."),
     "capacity": (str, "LOAD", "Of each vehicle: 12, in the orders' unit, or 3.5t. A table of orders needs it."),
     "revenue": (str, "MONEY", "The same revenue for every request. Default: the file's."),
+    "require_all": (bool, "", "Every request must be served, so none needs a revenue. Default: as the file says."),
     "fixed_cost": (str, "MONEY", "For each vehicle used. Default: 0."),
     "max_duration": (
         str,
@@ -30,7 +31,13 @@ INSTANCE_OPTIONS: Options = {
     "distance_cost": (str, "MONEY", "For each km, or the file's unit of distance; or as in 1.8/mi. Default: 1."),
     "earliness_cost": (str, "MONEY", "For each minute early, or the file's unit of time; or as in 6/h. Default: 0.1."),
     "tardiness_cost": (str, "MONEY", "For each minute late, likewise. Default: 0.3."),
-    "uncertainty": (str, "TRIP,SPREAD", "30,6: a 30-minute trip varies by about 6 minutes. Default: by 5.5."),
+    "wait": (bool, "", "A driver who is early waits for the window, at no cost. Default: serves at once, and pays."),
+    "on_time": (str, "SHARE", "Reach every stop in time with this chance or more, such as 95%. Default: none."),
+    "uncertainty": (
+        str,
+        "TRIP,SPREAD",
+        "30,6: a 30-minute trip varies by about 6 minutes. none: times are certain. Default: by 5.5.",
+    ),
     "alpha": (float, "A", "In place of --uncertainty: a trip of duration t takes Gamma(A * t, scale B). Default: 1."),
     "beta": (float, "B", "See --alpha. In the unit of time. Default: 1."),
     "depot": (str, "X,Y", "Where the depot is; LAT,LON if the orders have those. A table of orders needs it."),

@@ -16,7 +16,7 @@ from profitroute.model.document import FORMAT_VERSION, check_version
 from profitroute.model.limits import MAX_CONFIG_BYTES
 
 SOLVE_KEYS = ("time_limit", "workers", "method", "gap", "memory", "seed", "checkpoint", "address", "ray")
-_SECTIONS = ("solve", "solver", "instance", "orders", "fleet", "costs", "travel_time")
+_SECTIONS = ("solve", "solver", "instance", "orders", "fleet", "costs", "travel_time", "windows")
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,15 @@
 import codecs
 import datetime
 import os
-import re
 import zoneinfo
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
 from profitroute.errors import InputError, closest, located, quote, unknown_name
+from profitroute.formats import option_values
 from profitroute.formats.headings import column_choices
-from profitroute.formats.sheets.clock_cell import ClockCell, as_clock, as_date
-from profitroute.formats.sheets.numerals import currency_of, parse_number
+from profitroute.formats.sheets.clock_cell import ClockCell
 from profitroute.formats.uncertainty import parse_uncertainty
 from profitroute.model import checks, units
 from profitroute.model.limits import MAX_VEHICLES
@@ -28,14 +27,17 @@ class ReadOptions:
     vehicles: int | None = None
     capacity: float | None = None
     revenue: float | None = None  # the same for every request
+    require_all: bool | None = None
     fixed_cost: float | None = None
     max_duration: float | None = None
     distance_cost: float | None = None
     earliness_cost: float | None = None
     tardiness_cost: float | None = None
+    wait: bool | None = None
+    on_time: float | str | None = None  # 0.95, "95%" or "none"
     alpha: float | None = None
     beta: float | None = None
-    uncertainty: str | tuple[float, float] | None = None  # "30,6" or "a 30-minute trip varies by about 6 minutes"
+    uncertainty: str | tuple[float, float] | None = None  # "30,6", "a 30-minute trip varies by …" or "none"
     depot: str | tuple[float, float] | None = None  # "X,Y", or "LAT,LON" if the orders have those
     day_start: Time | None = None  # when the vehicles leave: "8:00", "2030-03-15 8:00", or a number
     day_end: Time | None = None  # returning later costs tardiness
@@ -54,6 +56,7 @@ class ReadOptions:
 
 
 OPTION_NAMES = tuple(field.name for field in fields(ReadOptions))
+CERTAIN = "none"  # as the uncertainty
 PATH_OPTIONS = ("distances", "durations", "osrm")
 
 # Two ways of saying the same thing.
@@ -90,20 +93,22 @@ def _checked(name: str, value: Any) -> Any:
         case "vehicles":
             return checks.whole(name, value, 1, MAX_VEHICLES)
         case "revenue":
-            return checks.number(name, _money(name, value))
+            return checks.number(name, option_values.money(name, value))
         case "fixed_cost":
-            return checks.amount(name, _money(name, value))
+            return option_values.fixed_cost(name, value)
         case "distance_cost":
-            return checks.amount(name, _rate(name, value, units.KILOMETRES, "1.1 or 1.8/mi"))
+            return option_values.distance_cost(name, value)
         case "earliness_cost" | "tardiness_cost":
-            return checks.amount(name, _rate(name, value, units.MINUTES, "0.5 or 30/h"))
+            return option_values.time_cost(name, value)
         case "capacity":
             number = units.typed_number(value)
             return units.measured(checks.amount(name, number), getattr(number, "unit", ""))
         case "max_duration":
-            if (minutes := units.span_minutes(value)) is not None:
-                return units.measured(checks.amount(name, minutes), "min")
-            return checks.amount(name, units.converted(name, value, {}, "480, 8h or 8:00"))
+            return option_values.span(name, value)
+        case "wait" | "require_all":
+            return checks.flag(name, value)
+        case "on_time":
+            return option_values.service_level(name, value)
         case "speed":
             return checks.factor(name, units.converted(name, value, units.KILOMETRES_AN_HOUR, "40, 40km/h or 25mph"))
         case "alpha" | "beta" | "detour":
@@ -116,11 +121,11 @@ def _checked(name: str, value: Any) -> Any:
             return _units(name, value, "m, km or mi, and s, min or h, as in mi,s", units.KILOMETRES, units.MINUTES)
         case "uncertainty":
             with located(name):
-                return parse_uncertainty(value)
+                return CERTAIN if option_values.is_none(value) else parse_uncertainty(value)
         case "depot":
-            return _point(value)
+            return option_values.point(name, value)
         case "day_start" | "day_end":
-            return _time(name, value)
+            return option_values.time(name, value)
         case "distances" | "durations" | "osrm":
             if not isinstance(value, str | os.PathLike):
                 raise InputError(f"{name} must be the path of a file, not {quote(value)}")
@@ -137,23 +142,6 @@ def _checked(name: str, value: Any) -> Any:
             with located(name):
                 column_choices(value)
             return value
-
-
-def _money(name: str, value: Any) -> Any:
-    if not currency_of(value):
-        return units.converted(name, value, {}, "90 or €90")
-    with located(name):
-        return parse_number(value, None, None)
-
-
-def _rate(name: str, value: Any, sizes: Mapping[str, float], examples: str) -> Any:
-    """A cost for each minute or kilometre, from one such as 30/h."""
-    if not isinstance(value, str):
-        return value
-    cost, _, unit = value.lower().replace(" per ", "/").partition("/")
-    if unit and unit.strip() not in sizes:
-        raise InputError(f"{name} must be a number, as in {examples}, not {quote(value)}")
-    return _money(name, value[: len(cost)].strip()) / sizes.get(unit.strip(), 1.0)
 
 
 def _zone(value: Any) -> str:
@@ -176,34 +164,6 @@ def _units(name: str, value: Any, expected: str, *kinds: Mapping[str, float]) ->
     if not words or None in found or len(set(found)) < len(found):
         raise InputError(f"{name} must be {expected}, not {quote(value)}")
     return ",".join(words)
-
-
-def _point(value: Any) -> tuple[float, float]:
-    parts = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(value, str):
-        text = value.strip().strip("()[]").replace("−", "-")
-        # With a semicolon between them, the two numbers may have decimal commas.
-        words = text.replace(",", ".").split(";") if ";" in text else re.split(r"\s*,\s*|\s+", text)
-        try:
-            parts = [float(word) for word in words]
-        except ValueError:
-            parts = None
-    if not isinstance(parts, list | tuple) or len(parts) != 2:
-        raise InputError(f"depot must be two numbers, X,Y or LAT,LON, not {quote(value)}")
-    return checks.number("depot", parts[0]), checks.number("depot", parts[1])
-
-
-def _time(name: str, value: Any) -> float | ClockCell:
-    if isinstance(value, datetime.time | datetime.datetime):
-        value = ClockCell.from_value(value, "h")
-    with located(name):
-        if clock := as_clock(value.strip() if isinstance(value, str) else value):
-            return clock
-    if isinstance(value, datetime.date) or as_date(value):
-        raise InputError(f'{name} needs a time of day too, as in "2030-03-15 8:30"')
-    if isinstance(number := units.typed_number(value), str | units.Measured):
-        raise InputError(f"{name} must be a clock time such as 8:30, or a number, not {quote(value)}")
-    return checks.number(name, number)
 
 
 def _encoding(value: Any) -> str:

@@ -1,12 +1,12 @@
 """Options on top of what a file says."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from profitroute.errors import InputError, located
-from profitroute.formats.options import ReadOptions, flag
+from profitroute.formats.options import CERTAIN, ReadOptions, flag
 from profitroute.formats.sheets.clock_cell import ClockCell, as_clock
 from profitroute.model.clock import MINUTES_PER_DAY
 from profitroute.model.instance import Instance
@@ -21,6 +21,7 @@ _PLACES = {
     "distance_cost": ("costs", "distance"),
     "earliness_cost": ("costs", "earliness"),
     "tardiness_cost": ("costs", "tardiness"),
+    "wait": ("windows", "wait"),
     "alpha": ("travel_time", "alpha"),
     "beta": ("travel_time", "beta"),
 }
@@ -28,9 +29,13 @@ _PLACES = {
 
 def require(options: ReadOptions, what: str, *names: str) -> None:
     """Name all the options that this kind of file needs and that are missing, in one message."""
-    if missing := [name for name in names if getattr(options, name) is None]:
+    optional = {"revenue"} if options.require_all else set()
+    if missing := [name for name in names if getattr(options, name) is None and name not in optional]:
         flags = " and ".join(map(flag, missing))
-        raise InputError(f"{what} does not state the {' or '.join(missing)}: give {flags}, or a config that does")
+        other_way = "; --require-all serves every request and needs no revenue" * ("revenue" in missing)
+        raise InputError(
+            f"{what} does not state the {' or '.join(missing)}: give {flags}, or a config that does{other_way}"
+        )
 
 
 def apply_options(document: dict[str, Any], options: ReadOptions) -> dict[str, Any]:
@@ -38,15 +43,16 @@ def apply_options(document: dict[str, Any], options: ReadOptions) -> dict[str, A
     for name, (section, key) in _PLACES.items():
         if (value := getattr(options, name)) is not None:
             _section(document, section)[key] = value
-    if isinstance(options.uncertainty, tuple):
-        with located("uncertainty"):
-            document["travel_time"] = asdict(TravelTime.from_spread(*options.uncertainty))
+    _apply_uncertainty(document, options)
+    _apply_service_level(document, options)
     requests = document.get("requests")
     requests = requests if isinstance(requests, list) else []
-    if options.revenue is not None:
-        for request in requests:
-            if isinstance(request, dict):
-                request["revenue"] = options.revenue
+    for request in (request for request in requests if isinstance(request, dict)):
+        if options.revenue is not None:
+            request["revenue"] = options.revenue
+        if options.require_all:
+            request["required"] = True
+            request["revenue"] = 0 if request.get("revenue") is None else request["revenue"]
     _apply_depot(document, options)
     _apply_roads(document, len(requests), options)
     return document
@@ -56,6 +62,30 @@ def _section(document: dict[str, Any], name: str) -> dict[str, Any]:
     if document.get(name) is None:
         document[name] = {}
     return document[name] if isinstance(document[name], dict) else {}
+
+
+def _apply_uncertainty(document: dict[str, Any], options: ReadOptions) -> None:
+    if options.uncertainty == CERTAIN:
+        document["travel_time"] = {"certain": True}
+    elif isinstance(options.uncertainty, tuple):
+        with located("uncertainty"):
+            gamma = TravelTime.from_spread(*options.uncertainty)
+        document["travel_time"] = {"alpha": gamma.alpha, "beta": gamma.beta}
+    elif options.alpha is not None or options.beta is not None:
+        _section(document, "travel_time").pop("certain", None)
+
+
+def _apply_service_level(document: dict[str, Any], options: ReadOptions) -> None:
+    if options.on_time is not None:
+        _section(document, "windows")["on_time"] = options.on_time or None
+    windows, travel = (document.get(name) for name in ("windows", "travel_time"))
+    is_hard = isinstance(windows, dict) and windows.get("on_time") == 1
+    by_option = any(getattr(options, name) is not None for name in ("on_time", "uncertainty", "alpha", "beta"))
+    if is_hard and by_option and not (isinstance(travel, dict) and travel.get("certain")):
+        raise InputError(
+            "no plan is on time for certain while travel times vary: give --uncertainty none for hard windows, "
+            "or a level below 100%, as in --on-time 99%"
+        )
 
 
 def _apply_depot(document: dict[str, Any], options: ReadOptions) -> None:

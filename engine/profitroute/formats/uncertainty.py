@@ -16,9 +16,9 @@ def parse_uncertainty(value: object) -> tuple[float, float]:
     if isinstance(value, str) and (match := _STATEMENT.fullmatch(" ".join(value.lower().split()))):
         value = _in_one_unit(*match.groups())
     if not isinstance(value, list | tuple) or len(value) != 2:
-        raise InputError(f'write "30,6" or "a 30-minute trip varies by about 6 minutes", not {quote(value)}')
+        raise InputError(f'write "30,6", "a 30-minute trip varies by about 6 minutes" or "none", not {quote(value)}')
     if value[1] == 0:
-        raise InputError("the spread must be above 0; for nearly certain times give a tiny one, such as 0.001")
+        raise InputError("the spread must be above 0; for certain times write none")
     trip, spread = checks.factor("the trip's length", value[0]), checks.factor("the spread", value[1])
     if spread > trip:
         raise InputError(

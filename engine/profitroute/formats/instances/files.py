@@ -40,10 +40,10 @@ def read(path: "str | os.PathLike[str] | IO[Any] | DataFrame", **options: Any) -
     A file is JSON; orders as CSV, .xlsx, .xls or .ods; or VRPLIB, Li & Lim or Sartori & Buriol. What was assumed, and
     what makes no sense in the day, is in the instance's `notes`.
 
-    The options supply what the file lacks and override what it has: vehicles, capacity, revenue, fixed_cost,
-    max_duration, distance_cost, earliness_cost, tardiness_cost, alpha, beta, uncertainty, depot, day_start, day_end,
-    timezone, speed, detour, distances, durations, osrm, matrix_units, columns, service_unit, sheet, encoding and
-    decimal. docs/formats.md describes each.
+    The options supply what the file lacks and override what it has: vehicles, capacity, fleet, fleet_sheet, revenue,
+    require_all, fixed_cost, max_duration, distance_cost, earliness_cost, tardiness_cost, wait, on_time, alpha, beta,
+    uncertainty, depot, depot_place, day_start, day_end, timezone, speed, detour, distances, durations, osrm,
+    matrix_units, columns, service_unit, sheet, encoding and decimal. docs/formats.md describes each.
     """
     return read_in_full(path, options)[0]
 

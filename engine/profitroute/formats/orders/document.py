@@ -70,7 +70,8 @@ def _check_columns(found: Found, columns: dict[str, int], options: ReadOptions) 
     if len(kinds) > 1:
         raise InputError("there are columns for both x, y and lat, lon; keep one kind")
     axes = kinds[0] if kinds else () if options.distances or options.osrm else ("x", "y")
-    needed = ["id", *["revenue"] * (options.revenue is None), "quantity", *(e + a for e in ends for a in axes)]
+    priced = options.revenue is None and not options.require_all
+    needed = ["id", *["revenue"] * priced, "quantity", *(e + a for e in ends for a in axes)]
     if missing := [name for name in needed if name not in columns]:
         hint = "" if kinds or not axes else " (or _lat and _lon; or give --distances)"
         if unused := [cell for index, cell in enumerate(found.header.cells) if cell and index not in columns.values()]:
