@@ -21,8 +21,9 @@ if TYPE_CHECKING:
     from profitroute.generate import generate
     from profitroute.milp import solve_milp, write_model
     from profitroute.model.evaluate import evaluate
+    from profitroute.model.fleet import Depot, VehicleType
     from profitroute.model.instance import Instance
-    from profitroute.model.parts import Costs, Fleet, Request, Stop, TravelTime
+    from profitroute.model.parts import Costs, Fleet, Request, Stop, TravelTime, Windows
     from profitroute.model.progress import Progress
     from profitroute.model.result import Result
     from profitroute.report.html_file import write_report
@@ -42,8 +43,9 @@ _NAMES_BY_MODULE = {
     "generate": ["generate"],
     "milp": ["solve_milp", "write_model"],
     "model.evaluate": ["evaluate"],
+    "model.fleet": ["Depot", "VehicleType"],
     "model.instance": ["Instance"],
-    "model.parts": ["Costs", "Fleet", "Request", "Stop", "TravelTime"],
+    "model.parts": ["Costs", "Fleet", "Request", "Stop", "TravelTime", "Windows"],
     "model.progress": ["Progress"],
     "model.result": ["Result"],
     "solve": ["solve"],
@@ -52,6 +54,7 @@ _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for nam
 
 __all__ = [
     "Costs",
+    "Depot",
     "Fleet",
     "InputError",
     "Instance",
@@ -60,6 +63,8 @@ __all__ = [
     "Result",
     "Stop",
     "TravelTime",
+    "VehicleType",
+    "Windows",
     "__version__",
     "break_even",
     "evaluate",

@@ -1,13 +1,16 @@
 """Checks of what the public functions are given."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
-from profitroute.errors import InputError, quote
+from profitroute.errors import InputError, located, quote
+from profitroute.model import checks
 from profitroute.model.instance import Instance
-from profitroute.model.plan import Routes
+from profitroute.model.plan import Routes, kind_index, route_of_kind, typed_route, with_stops
+
+Stops = tuple[Any, ...]  # a route whose stops are not yet checked
 
 
 def check_instance(instance: object) -> None:
@@ -29,6 +32,15 @@ def checked_routes(instance: Instance, plan: Any) -> Routes:
 
     The first two go by ids if the requests have since been added to, cancelled or reordered.
     """
+    checked = []
+    for vehicle, route in enumerate(numbered_routes(instance, plan), 1):
+        with located(f"route {vehicle}"):
+            checked.append(route_of_kind(instance, route, kind_index(instance, route)) if route else ())
+    return tuple(checked)
+
+
+def numbered_routes(instance: Instance, plan: Any) -> Routes:
+    """As `checked_routes`, but whatever vehicle types they name."""
     check_instance(instance)
     routes, last = route_lists(plan), 2 * len(instance.requests)
     ids = getattr(getattr(plan, "routes", plan), "ids", ())
@@ -42,26 +54,36 @@ def checked_routes(instance: Instance, plan: Any) -> Routes:
         for node in route:
             if not isinstance(node, Integral) or not 1 <= int(node) <= last:
                 raise InputError(f"route {vehicle}: {quote(node)} is not a stop; stops are numbered 1 to {last}")
-    return tuple(tuple(map(int, route)) for route in routes)
+    return tuple(with_stops(route, map(int, route)) for route in routes)
 
 
-def named_stops(routes: list[list[Any]], ids: Sequence[str]) -> list[list[tuple[str, bool]]]:
+def named_stops(routes: list[Stops], ids: Sequence[str]) -> list[Stops]:
     """Each stop as its request's id, and whether it is the delivery."""
-    return [[(ids[(node - 1) % len(ids)], node > len(ids)) for node in route] for route in routes]
+    return [with_stops(route, ((ids[(node - 1) % len(ids)], node > len(ids)) for node in route)) for route in routes]
 
 
-def renumbered(instance: Instance, stops: list[list[tuple[str, bool]]]) -> tuple[list[list[int]], list[str]]:
-    """The routes in this instance's node numbers, and the ids that it lacks."""
+def renumbered(instance: Instance, routes: list[Stops]) -> tuple[list[Stops], list[str]]:
+    """Routes of `named_stops` in this instance's node numbers, and the ids that it lacks."""
     pickups = {request.id: node for node, request in enumerate(instance.requests, 1)}
-    known = [[pickups[name] + len(pickups) * end for name, end in route if name in pickups] for route in stops]
-    return known, [name for route in stops for name, _ in route if name not in pickups]
+    known = [
+        with_stops(route, (pickups[name] + len(pickups) * end for name, end in route if name in pickups))
+        for route in routes
+    ]
+    return known, [name for route in routes for name, _ in route if name not in pickups]
 
 
-def route_lists(plan: Any) -> list[list[Any]]:
+def route_lists(plan: Any) -> list[Stops]:
+    """Each route is a list of stops, or {"vehicle_type": ..., "stops": [...]}."""
     routes = getattr(plan, "routes", plan)
-    if _is_list(routes) and all(map(_is_list, routes := list(routes))):
-        return [list(route) for route in routes]
+    if _is_list(routes) and all(map(_is_list, routes := list(map(_from_mapping, routes)))):
+        return [with_stops(route, route) for route in routes]
     raise InputError(f"routes must be a list that holds a list of stops for each vehicle, not {quote(plan)}")
+
+
+def _from_mapping(route: Any) -> Any:
+    if isinstance(route, Mapping) and set(route) == {"vehicle_type", "stops"} and _is_list(route["stops"]):
+        return typed_route(route["stops"], checks.label("vehicle_type", route["vehicle_type"]))
+    return route
 
 
 def _is_list(value: object) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from profitroute.errors import InputError, quote
-from profitroute.model.limits import MAX_FACTOR, MAX_MAGNITUDE, MAX_TEXT_LENGTH, MIN_FACTOR
+from profitroute.model.limits import MAX_FACTOR, MAX_LOADS, MAX_MAGNITUDE, MAX_TEXT_LENGTH, MIN_FACTOR
 
 
 def number(name: str, value: object, least: float = -MAX_MAGNITUDE, most: float = MAX_MAGNITUDE) -> float:
@@ -31,6 +31,16 @@ def number(name: str, value: object, least: float = -MAX_MAGNITUDE, most: float 
 
 def amount(name: str, value: object) -> float:
     return number(name, value, least=0)
+
+
+def load(name: str, value: object) -> float | tuple[float, ...]:
+    """An amount, or one for each kind of load. A list of one is that number."""
+    if not isinstance(value, list | tuple) and not (isinstance(value, np.ndarray) and value.ndim):
+        return amount(name, value)
+    if not 1 <= len(value) <= MAX_LOADS:
+        raise InputError(f"{name} must hold 1 to {MAX_LOADS} numbers, but has {len(value)}")
+    amounts = tuple(amount(f"{name}[{index}]", each) for index, each in enumerate(value))
+    return amounts if len(amounts) > 1 else amounts[0]
 
 
 def factor(name: str, value: object) -> float:
@@ -70,6 +80,17 @@ def label(name: str, value: object) -> str:
     return str(value)
 
 
+def labels(name: str, value: object) -> tuple[str, ...]:
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{name} must be a list of names, not {quote(value)}")
+    return tuple(label(f"{name}[{index}]", each) for index, each in enumerate(value))
+
+
+def skills(name: str, value: object) -> tuple[str, ...]:
+    """Sorted, and each one once."""
+    return tuple(sorted(set(labels(name, list(value) if isinstance(value, set | frozenset) else value))))
+
+
 def window(name: str, value: object) -> tuple[float, float]:
     if not isinstance(value, list | tuple | np.ndarray) or np.ndim(np.array(value, dtype=object)) != 1:
         raise InputError(f"{name} must be [earliest, latest], not {quote(value)}")
@@ -84,9 +105,11 @@ def window(name: str, value: object) -> tuple[float, float]:
     return opens, due
 
 
-def matrix(name: str, value: object, size: int, node_name: Callable[[int], str]) -> NDArray[np.float64]:
+def matrix(
+    name: str, value: object, size: int, node_name: Callable[[int], str], order: str = "depot, pickups, deliveries"
+) -> NDArray[np.float64]:
     """A copy of a square matrix of non-negative numbers. Infinity, for no road, becomes the largest number."""
-    shape = f"{name} must have {size} rows of {size} numbers (depot, pickups, deliveries)"
+    shape = f"{name} must have {size} rows of {size} numbers ({order})"
 
     def check_cell(row: int, column: int, cell: object) -> None:
         place = f"{name}[{row}][{column}], from {node_name(row)} to {node_name(column)},"

@@ -2,34 +2,44 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, is_dataclass
 from typing import Any
 
 import numpy as np
 
 from profitroute.errors import InputError, located, quote, unknown_name
 from profitroute.model import checks
+from profitroute.model.fleet import Depot, VehicleType
 from profitroute.model.limits import MAX_MAGNITUDE
-from profitroute.model.parts import Costs, Fleet, Request, Stop, TravelTime, check_request_count
+from profitroute.model.parts import Costs, Fleet, Request, Stop, TravelTime, Windows, check_request_count
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 1  # of every file that needs no later one
+NEWEST_VERSION = 2  # of instances and their plans
 
 
-def check_version(version: object) -> None:
-    if checks.number("format_version", version) != FORMAT_VERSION:
-        raise InputError(f"format_version is {quote(version)}, but this release reads version {FORMAT_VERSION}")
+def check_version(version: object, newest: int = FORMAT_VERSION) -> None:
+    if checks.number("format_version", version) not in range(1, newest + 1):
+        known = "version 1" if newest == 1 else f"versions 1 to {newest}"
+        raise InputError(f"format_version is {quote(version)}, but this release reads {known}")
+
+
+def format_version(instance: Any) -> int:
+    return NEWEST_VERSION if instance.extensions or instance.depot.place is not None else FORMAT_VERSION
 
 
 def instance_arguments(instance_class: type, document: Mapping[str, Any]) -> dict[str, Any]:
     """What the class's constructor takes. The class is passed in because it imports this file."""
     if isinstance(document, Mapping):
-        check_version(document.get("format_version", FORMAT_VERSION))
+        check_version(document.get("format_version", FORMAT_VERSION), NEWEST_VERSION)
         document = {key: value for key, value in document.items() if key != "format_version"}
     values = _arguments(instance_class, document)
-    for key, kind in (("fleet", Fleet), ("costs", Costs), ("travel_time", TravelTime)):
-        if key in values:
+    for key, kind in (("fleet", Fleet), ("costs", Costs), ("travel_time", TravelTime), ("windows", Windows)):
+        if key == "fleet" and isinstance(values[key], list | tuple):
+            values[key] = _parts(key, VehicleType, values[key])
+        elif key in values:
             with located(key):
                 values[key] = kind(**_arguments(kind, values[key]))
+    values["depots"] = _parts("depots", Depot, values.get("depots", ()))
     with located("depot"):
         values["depot"] = Stop(**_arguments(Stop, values["depot"]))
     if not isinstance(values["requests"], list | tuple):
@@ -53,11 +63,24 @@ def _arguments(kind: type, entry: object) -> dict[str, Any]:
     return {key: value for key, value in entry.items() if value is not None}
 
 
+def _entry_name(key: str, index: int, entry: object) -> str:
+    return f"{key}[{index}]" + (f" (id {quote(entry['id'])})" if isinstance(entry, Mapping) and "id" in entry else "")
+
+
+def _parts(key: str, kind: type, entries: object) -> list[Any]:
+    if not isinstance(entries, list | tuple):
+        raise InputError(f"{key} must be a list, not {quote(entries)}")
+    parts = []
+    for index, entry in enumerate(entries):
+        with located(_entry_name(key, index, entry)):
+            parts.append(entry if isinstance(entry, kind) else kind(**_arguments(kind, entry)))
+    return parts
+
+
 def _request(index: int, entry: object) -> Request:
     if isinstance(entry, Request):
         return entry
-    named = f" (id {quote(entry['id'])})" if isinstance(entry, Mapping) and "id" in entry else ""
-    with located(f"requests[{index}]{named}"):
+    with located(_entry_name("requests", index, entry)):
         values = _arguments(Request, entry)
         for end in ("pickup", "delivery"):
             with located(end):
@@ -67,15 +90,20 @@ def _request(index: int, entry: object) -> Request:
 
 def instance_document(instance: Any) -> dict[str, Any]:
     document = {
-        "format_version": FORMAT_VERSION,
+        "format_version": format_version(instance),
         "name": instance.name,
-        "fleet": _given_fields(instance.fleet),
+        "fleet": _short(instance.fleet),
+        "load_names": list(instance.load_names) or None,
         "costs": {name: _short(value) for name, value in vars(instance.costs).items()},
-        "travel_time": {name: _short(value) for name, value in vars(instance.travel_time).items()},
+        "travel_time": {
+            name: _short(value) for name, value in vars(instance.travel_time).items() if value is not False
+        },
+        "windows": _given_fields(instance.windows) or None,
         "speed": _short(instance.speed),
         "detour": _short(instance.detour),
         "clock": instance.clock,
         "depot": _given_fields(instance.depot),
+        "depots": _short(instance.depots) or None,
         "requests": [_given_fields(request) for request in instance.requests],
         "distances": matrix_rows(instance.distances),
         "durations": matrix_rows(instance.durations),
@@ -95,7 +123,7 @@ def _given_fields(part: Any) -> dict[str, Any]:
 
 
 def _short(value: Any) -> Any:
-    if isinstance(value, Stop):
+    if is_dataclass(value):
         return _given_fields(value)
     if isinstance(value, tuple):
         return [_short(item) for item in value]

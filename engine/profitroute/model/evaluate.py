@@ -1,4 +1,4 @@
-"""The exact expected profit of any plan, stop by stop, in double precision."""
+"""The expected profit of any plan, stop by stop, in double precision."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from profitroute.model import gamma
 from profitroute.model.arguments import checked_routes
+from profitroute.model.fleet import VehicleKind
 from profitroute.model.instance import Instance
+from profitroute.model.parts import Load, as_tuple
+from profitroute.model.plan import kind_index
 from profitroute.model.rules import broken_rules
-from profitroute.model.tolerance import time_allowance
+from profitroute.model.timetable import course_of, timetable
 from profitroute.model.visits import Breakdown, RouteEvaluation, Visit, VisitType, loads_on_leaving
 
 
@@ -47,51 +49,50 @@ def evaluate(instance: Instance, routes: Iterable[Sequence[int]]) -> Evaluation:
 
 def evaluate_route(instance: Instance, route: Sequence[int], vehicle: int = 1) -> RouteEvaluation:
     """Score one route that is not empty, without checking the rules."""
-    n, costs, scale = len(instance.requests), instance.costs, instance.travel_time.beta
-    nodes = [*map(int, route), 0]
-    arcs = ([0, *nodes[:-1]], nodes)
-    stops = [instance.stops[node] for node in nodes]
-
-    shape = np.cumsum(instance.travel_time.alpha * instance.duration_matrix[arcs])
-    service = np.cumsum([0.0, *(stop.service for stop in stops[:-1])])
-    # The departure comes off first: near 1e9 it would swallow the digits of everything added to it.
-    windows = np.array([stop.window or (-math.inf, math.inf) for stop in stops]) - instance.departure
-    opens, due = windows.T - service
-    earliness = gamma.expected_earliness(shape, scale, opens)
-    tardiness = gamma.expected_tardiness(shape, scale, due)
-    elapsed = service + shape * scale
+    n, costs, kind = len(instance.requests), instance.costs, instance.vehicle_kinds[kind_index(instance, route)]
+    nodes = list(map(int, route))
+    course = course_of(instance, kind, nodes)
+    times = timetable(instance, course)
+    early_rate = 0.0 if instance.windows.wait else costs.earliness
     timing = np.column_stack(  # in the order of Visit's fields
         [
-            instance.departure + elapsed,
-            shape,
-            instance.departure + service,
-            gamma.late_chance(shape, scale, due + (shape == 0) * time_allowance(windows[:, 1], instance.departure)),
-            earliness,
-            tardiness,
-            costs.earliness * earliness + costs.tardiness * tardiness,
+            kind.leave + times.arrival,
+            times.shape,
+            kind.leave + times.shift,
+            times.late_chance,
+            times.earliness,
+            times.tardiness,
+            early_rate * times.earliness + costs.tardiness * times.tardiness,
+            times.earliness * instance.windows.wait,
         ]
     ).tolist()
 
-    visits = [
-        Visit(node, *cargo, stop.window, *times)
-        for node, cargo, stop, times in zip(nodes, _cargo(instance, nodes), stops, timing, strict=True)
-    ]
-    distance = float(instance.distance_matrix[arcs].sum())
+    visits = [Visit(*stop, *figures) for stop, figures in zip(_stops(instance, kind, nodes), timing, strict=True)]
+    distance = float(course.distance.sum())
     breakdown = Breakdown(
         revenue=math.fsum(instance.requests[node - 1].revenue for node in set(nodes) if 1 <= node <= n),
-        fixed=instance.fleet.fixed_cost,
-        distance=costs.distance * distance,
-        earliness=costs.earliness * float(earliness.sum()),
-        tardiness=costs.tardiness * float(tardiness.sum()),
+        fixed=kind.fixed_cost,
+        distance=kind.distance_cost * distance,
+        earliness=early_rate * float(times.earliness.sum()),
+        tardiness=costs.tardiness * float(times.tardiness.sum()),
     )
-    return RouteEvaluation(vehicle, tuple(visits[:-1]), visits[-1], distance, float(elapsed[-1]), breakdown)
+    duration = float(times.arrival[-1])
+    return RouteEvaluation(vehicle, tuple(visits[:-1]), visits[-1], distance, duration, breakdown, kind.id, kind.leave)
 
 
-def _cargo(instance: Instance, nodes: list[int]) -> Iterable[tuple[str | None, VisitType, float]]:
-    """Each node's request, type and load on leaving."""
+def _stops(
+    instance: Instance, kind: VehicleKind, nodes: list[int]
+) -> Iterable[tuple[int, str | None, VisitType, Load, tuple[float, float] | None]]:
+    """For each stop and the end: the node, the request, the type, the load on leaving and the window."""
     requests, n = instance.requests, len(instance.requests)
-    for node, load in zip(nodes, loads_on_leaving([request.quantity for request in requests], nodes), strict=True):
-        if node == 0:
-            yield None, "depot", load
-        else:
-            yield requests[(node - 1) % n].id, "pickup" if node <= n else "delivery", load
+    columns = zip(*(as_tuple(request.quantity) for request in requests), strict=True)
+    by_stop = zip(*(loads_on_leaving(column, nodes) for column in columns), strict=True)
+    loads = [each if len(each) > 1 else each[0] for each in by_stop]
+    for node, load in zip(nodes, loads, strict=True):
+        request = requests[(node - 1) % n].id
+        yield node, request, "pickup" if node <= n else "delivery", load, instance.stops[node].window
+    shift = (kind.leave, kind.due) if instance.depot.window or kind.leave or kind.due < math.inf else None
+    if kind.end is None:
+        yield nodes[-1], None, "end", loads[-1], shift
+    else:
+        yield kind.end, None, "depot", loads[-1], shift

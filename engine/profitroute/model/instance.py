@@ -1,7 +1,7 @@
 """An instance: the requests, the fleet and the road network.
 
-Nodes are numbered: depot 0, pickups 1..n, deliveries n+1..2n. Every constructor checks its values and raises
-InputError, so code that holds an Instance may trust it.
+Nodes are numbered: depot 0, pickups 1..n, deliveries n+1..2n, then the further depots. Every constructor checks its
+values and raises InputError, so code that holds an Instance may trust it.
 """
 
 import hashlib
@@ -14,16 +14,20 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from profitroute.errors import InputError, quote
-from profitroute.model import checks, clock, geometry, roads
+from profitroute.model import checks, clock, geometry, places, roads
 from profitroute.model.document import instance_arguments, instance_document
+from profitroute.model.fleet import Depot, VehicleKind, VehicleType, checked_depots, checked_fleet, resolved_kinds
+from profitroute.model.limits import MAX_REQUESTS
 from profitroute.model.parts import (
     Costs,
     Fleet,
     Request,
     Stop,
     TravelTime,
+    Windows,
+    as_tuple,
     check_fields,
-    check_request_count,
+    distinct,
     of_type,
     optional,
 )
@@ -37,11 +41,11 @@ class Instance:
     Without `distances`, a distance is `detour` times the straight line (kilometres, for lat and lon). Without
     `durations`, a duration is the distance, or with `speed` (distance per hour) the minutes that it takes.
     `math.inf` in either matrix means that there is no road. In a copy made by `dataclasses.replace`, the matrices
-    follow their requests.
+    follow their requests. They have a row for each node, or for each `place` if the stops name one.
     """
 
     requests: Sequence[Request]
-    fleet: Fleet
+    fleet: Fleet | Sequence[VehicleType]
     depot: Stop
     costs: Costs = field(default_factory=Costs)
     travel_time: TravelTime = field(default_factory=TravelTime)
@@ -52,15 +56,25 @@ class Instance:
     detour: float | None = None  # 1.3 for lat and lon, else 1
     clock: str | None = None  # such as "H:MM": times are minutes since midnight and are shown in this form
     notes: tuple[str, ...] = ()  # what the reader assumed or left out; show them to the user
+    windows: Windows = field(default_factory=Windows)
+    depots: Sequence[Depot] = ()  # further places at which vehicle types start or end
+    load_names: tuple[str, ...] = ()  # such as ("pallets", "kg"), where there are several loads
     _roads: roads.Roads | None = field(default=None, repr=False, kw_only=True)  # tells a copy what it inherited
 
     def __post_init__(self) -> None:
-        check_fields(self, fleet=of_type(Fleet), depot=of_type(Stop), costs=of_type(Costs), name=checks.label)
+        check_fields(self, fleet=checked_fleet, depot=of_type(Stop), costs=of_type(Costs), name=checks.label)
         check_fields(
             self, travel_time=of_type(TravelTime), speed=optional(checks.factor), detour=optional(checks.factor)
         )
-        check_fields(self, requests=_distinct_requests)
+        check_fields(self, requests=distinct(Request, MAX_REQUESTS, "requests"), windows=of_type(Windows))
+        check_fields(self, depots=checked_depots, load_names=checks.labels)
+        if self.windows.on_time == 1 and not self.travel_time.certain:
+            raise InputError(
+                "on_time is 100%, which no uncertain trip can promise: ask for less, or make the travel times certain "
+                "(--uncertainty none)"
+            )
         self._settle_windows()
+        self._check_loads()
         self._settle_matrices()
         if self.clock is not None and self.clock not in clock.FORMS:
             raise InputError(f"clock must be one of {', '.join(clock.FORMS)}, not {quote(self.clock)}")
@@ -68,18 +82,37 @@ class Instance:
             self._check_coordinates()
 
     def _settle_windows(self) -> None:
-        shift = Shift(self.depot)
-        vars(self).update(depot=shift.depot, requests=tuple(map(shift.settled, self.requests)))
+        shift = Shift(self.depot, self.fleet if isinstance(self.fleet, Fleet) else tuple(self.fleet))
+        vars(self).update(depot=shift.depot, fleet=shift.fleet, requests=tuple(map(shift.settled, self.requests)))
         vars(self).update(clock=self.clock or shift.clock, notes=(*_texts("notes", self.notes), *shift.notes))
 
+    def _check_loads(self) -> None:
+        first, count = self.vehicle_kinds[0], len(self.vehicle_kinds[0].capacity)
+        capacity = "the capacity" + (f" of {quote(first.id)}" if first.id else "")
+        sizes = [(f"the capacity of {quote(kind.id)}", len(kind.capacity)) for kind in self.vehicle_kinds]
+        sizes += [(f"the quantity of {quote(each.id)}", len(as_tuple(each.quantity))) for each in self.requests]
+        for what, size in [*sizes, ("load_names", len(self.load_names) or count)]:
+            if size != count:
+                raise InputError(f"{what} has {size} {'value' if size == 1 else 'values'}, but {capacity} has {count}")
+        if len(set(self.load_names)) < len(self.load_names):
+            raise InputError(f"load_names holds a name twice: {quote(self.load_names)}")
+        if count == 1:
+            vars(self)["load_names"] = ()
+
     def _settle_matrices(self) -> None:
-        ids = tuple(request.id for request in self.requests)
-        given = roads.Roads(ids, self.stops, self.distances, self.durations, self.speed, self.detour)
+        ids, depot_ids = (tuple(part.id for part in parts) for parts in (self.requests, self.depots))
+        given = roads.Roads(ids, self.stops, self.distances, self.durations, self.speed, self.detour, depot_ids)
         vars(self).update(notes=roads.still_true(self.notes, given))
-        if self._roads is not None:
+        if self._roads is not None and (self._places or self._roads.stops[0].place is not None):
+            places.check_inherited(self._roads, given, self.node_name)
+        elif self._roads is not None:
             distances, durations = roads.carried_over(self._roads, given, self.node_name)
             vars(self).update(distances=distances, durations=durations)
-        matrix = optional(partial(checks.matrix, size=len(self.stops), node_name=self.node_name))
+        if self._places:
+            matrix = optional(partial(places.place_matrix, places=self._places, node_name=self.node_name))
+        else:
+            order = "depot, pickups, deliveries" + ", further depots" * bool(self.depots)
+            matrix = optional(partial(checks.matrix, size=len(self.stops), node_name=self.node_name, order=order))
         check_fields(self, distances=matrix, durations=matrix)
         has_matrix = self.distances is not None or self.durations is not None
         vars(self)["_roads"] = (
@@ -105,7 +138,41 @@ class Instance:
     @cached_property
     def stops(self) -> tuple[Stop, ...]:
         """Every node's stop, by node number."""
-        return (self.depot, *(r.pickup for r in self.requests), *(r.delivery for r in self.requests))
+        ends = (*(r.pickup for r in self.requests), *(r.delivery for r in self.requests))
+        return (self.depot, *ends, *(depot.as_stop() for depot in self.depots))
+
+    @cached_property
+    def vehicle_kinds(self) -> tuple[VehicleKind, ...]:
+        """The vehicle types with every default filled in; one entry for a `Fleet`."""
+        nodes = {depot.id: node for node, depot in enumerate(self.depots, 2 * len(self.requests) + 1)}
+        return resolved_kinds(self.fleet, self.depot, nodes, self.costs.distance)
+
+    @property
+    def vehicle_count(self) -> int:
+        return sum(kind.vehicles for kind in self.vehicle_kinds)
+
+    @property
+    def is_numerical(self) -> bool:
+        """Whether arrival times have no closed form."""
+        return self.windows.wait and not self.travel_time.certain
+
+    @cached_property
+    def extensions(self) -> tuple[str, ...]:
+        """The fields in use that go beyond the paper's model."""
+        used = {
+            "windows.wait": self.windows.wait,
+            "windows.on_time": self.windows.on_time is not None,
+            "travel_time.certain": self.travel_time.certain,
+            "vehicle types": not isinstance(self.fleet, Fleet),
+            "depots": bool(self.depots),
+            "several loads": len(self.vehicle_kinds[0].capacity) > 1,
+            "skills": any(request.skills for request in self.requests),
+        }
+        return tuple(name for name, is_used in used.items() if is_used)
+
+    @cached_property
+    def _places(self) -> tuple[int, ...] | None:
+        return places.stop_places(self.stops, self.node_name)
 
     @cached_property
     def geographic(self) -> bool:
@@ -124,7 +191,9 @@ class Instance:
     @cached_property
     def unreachable(self) -> NDArray[np.bool_] | None:
         """[from, to]: True where there is no road. None if there is one between every two stops."""
-        return roads.unreachable_pairs(self.distances, self.durations)
+        return roads.unreachable_pairs(
+            *(places.by_node(given, self._places) for given in (self.distances, self.durations))
+        )
 
     @cached_property
     def distance_matrix(self) -> NDArray[np.float64]:
@@ -138,14 +207,16 @@ class Instance:
         """Nominal durations. Where there is no road, one longer than any real route stands in."""
         if self.unreachable is None:
             return self._given_durations
-        too_long = 2 * self.longest_route / (self.travel_time.alpha * self.travel_time.beta)
+        too_long = 2 * self.longest_route / self.travel_time.pace
         return np.where(self.unreachable, too_long, self._given_durations)
 
     @cached_property
     def longest_route(self) -> float:
         """No route over real roads is expected to last this long: it leaves each node once, at worst by its longest."""
-        driving = self.travel_time.alpha * self.travel_time.beta * self._real(self._given_durations).max(axis=1).sum()
-        return 1.001 * float(driving + sum(stop.service for stop in self.stops)) + 1
+        driving = self.travel_time.pace * self._real(self._given_durations).max(axis=1).sum()
+        openings = [stop.window[0] for stop in self.stops[1:] if stop.window and self.windows.wait]
+        waiting = max([self.departure, *openings]) - self.departure
+        return 1.001 * float(driving + waiting + sum(stop.service for stop in self.stops)) + 1
 
     def _real(self, matrix: NDArray[np.float64]) -> NDArray[np.float64]:
         real = np.where(False if self.unreachable is None else self.unreachable, 0.0, matrix)
@@ -155,7 +226,7 @@ class Instance:
     @cached_property
     def _given_distances(self) -> NDArray[np.float64]:
         if self.distances is not None:
-            return np.asarray(self.distances, dtype=np.float64)
+            return places.by_node(self.distances, self._places)
         straight = roads.straight_lines(self.stops)
         assert straight is not None
         straight *= self.detour or (geometry.DEFAULT_DETOUR if self.geographic else 1.0)
@@ -164,21 +235,26 @@ class Instance:
     @cached_property
     def _given_durations(self) -> NDArray[np.float64]:
         if self.durations is not None:
-            return np.asarray(self.durations, dtype=np.float64)
+            return places.by_node(self.durations, self._places)
         speed = self.speed or (geometry.DEFAULT_SPEED_KMH if self.geographic and self.distances is None else None)
         return self._given_distances if speed is None else self._given_distances * (60 / speed)
 
     @property
     def departure(self) -> float:
-        """When every vehicle leaves the depot."""
-        return self.depot.window[0] if self.depot.window else 0.0
+        """When the first vehicles leave."""
+        return min(kind.leave for kind in self.vehicle_kinds)
 
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that decides a plan's worth, and of the ids."""
         requests = [(r.id, r.revenue, r.quantity, r.required) for r in self.requests]
         stops = [(stop.window, stop.service) for stop in self.stops]
-        settings = [astuple(part) for part in (self.fleet, self.costs, self.travel_time)]
+        settings: list[Any] = [astuple(self.costs), (self.travel_time.alpha, self.travel_time.beta)]
+        if isinstance(self.fleet, Fleet) and not self.extensions:
+            settings.insert(0, astuple(self.fleet))
+        else:
+            settings += [(*kind[:-1], sorted(kind.skills)) for kind in self.vehicle_kinds]
+            settings += [astuple(self.windows), self.travel_time.certain, [r.skills for r in self.requests]]
         digest = hashlib.sha256(ascii((requests, stops, settings)).encode())
         digest.update(self._given_distances.data)
         digest.update(self._given_durations.data)
@@ -188,6 +264,8 @@ class Instance:
         """For messages: "the depot" or "the pickup of 'r7'"."""
         if node == 0:
             return "the depot"
+        if node > 2 * len(self.requests):
+            return f"the depot {quote(self.depots[node - 2 * len(self.requests) - 1].id)}"
         is_delivery, index = divmod(node - 1, len(self.requests))
         return f"the {'delivery' if is_delivery else 'pickup'} of {quote(self.requests[index].id)}"
 
@@ -200,17 +278,3 @@ def _texts(name: str, value: Any) -> tuple[str, ...]:
     if not isinstance(value, list | tuple):
         raise InputError(f"{name} must be a list of texts, not {quote(value)}")
     return tuple(value)
-
-
-def _distinct_requests(name: str, value: Any) -> tuple[Request, ...]:
-    try:
-        requests = tuple(value)
-    except TypeError:
-        raise InputError(f"{name} must be a list, not {quote(value)}") from None
-    check_request_count(len(requests))
-    first: dict[str, int] = {}
-    for index, request in enumerate(requests):
-        of_type(Request)(f"{name}[{index}]", request)
-        if first.setdefault(request.id, index) != index:
-            raise InputError(f"duplicate id {quote(request.id)}: {name}[{first[request.id]}] and {name}[{index}]")
-    return requests

@@ -4,6 +4,9 @@ MEGABYTE = 2**20
 
 MAX_REQUESTS = 5_000  # a matrix then takes 800 MB, and node numbers fit the kernels' int16
 MAX_VEHICLES = 100_000
+MAX_VEHICLE_TYPES = 1_000
+MAX_DEPOTS = 2_000  # a start and an end for each type
+MAX_LOADS = 16  # kinds of load, such as weight and volume
 MAX_MAGNITUDE = 1e15  # whole numbers up to here are exact in double precision
 MIN_FACTOR, MAX_FACTOR = 1e-12, 1e12  # for alpha, beta, speed and detour
 MAX_TEXT_LENGTH = 200  # of an id or a name

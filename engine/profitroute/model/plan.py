@@ -1,12 +1,57 @@
 """Plans as node numbers."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from profitroute.errors import InputError, listed, quote, unknown_name
+from profitroute.model.instance import Instance
 
 Route = tuple[int, ...]
 """The stops in driving order, without the depot at either end."""
 
 Routes = tuple[Route, ...]
+
+
+class TypedRoute(tuple[int, ...]):
+    """A route of a mixed fleet. It compares as its stops alone."""
+
+    vehicle_type: str
+
+    def __repr__(self) -> str:
+        return f"{tuple(self)} by {self.vehicle_type!r}"
+
+
+def typed_route(stops: Iterable[Any], vehicle_type: str | None) -> Route:
+    if vehicle_type is None:
+        return tuple(stops)
+    route = TypedRoute(stops)
+    route.vehicle_type = vehicle_type
+    return route
+
+
+def type_of(route: object) -> str | None:
+    return getattr(route, "vehicle_type", None)
+
+
+def with_stops(route: object, stops: Iterable[Any]) -> Route:
+    """Other stops for the same vehicle."""
+    return typed_route(stops, type_of(route))
+
+
+def route_of_kind(instance: Instance, stops: Iterable[int], kind_index: int) -> Route:
+    return typed_route(map(int, stops), instance.vehicle_kinds[kind_index].id)
+
+
+def kind_index(instance: Instance, route: object) -> int:
+    """The route's vehicle, as an index into `instance.vehicle_kinds`. It needs no name where there is no choice."""
+    ids, name = [kind.id for kind in instance.vehicle_kinds if kind.id], type_of(route)
+    if not ids or (name is None and len(ids) == 1):
+        return 0
+    if name is None:
+        raise InputError(f"vehicle_type is missing; the fleet has {listed(map(quote, ids))}")
+    if name not in ids:
+        raise unknown_name("vehicle_type", name, ids)
+    return ids.index(name)
 
 
 class NamedRoutes(tuple[Route, ...]):

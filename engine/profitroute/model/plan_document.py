@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from profitroute.model.document import FORMAT_VERSION
+from profitroute.model.document import format_version
 from profitroute.model.evaluate import evaluate
 from profitroute.model.insertion import cheapest_insertions, why_it_fits_nowhere
 from profitroute.model.instance import Instance
@@ -25,7 +25,7 @@ def plan_document(instance: Instance, routes: Routes, verdict: dict[str, Any], s
     routes, has_plan = tuple(route for route in routes if len(route)), verdict["objective"] is not None
     evaluation = evaluate(instance, routes)
     document = {
-        "format_version": FORMAT_VERSION,
+        "format_version": format_version(instance),
         "instance": {"name": instance.name, "fingerprint": instance.fingerprint},
         **verdict,
         "breakdown": asdict(evaluation.breakdown) if has_plan else None,
@@ -41,10 +41,11 @@ def plan_document(instance: Instance, routes: Routes, verdict: dict[str, Any], s
 def _route(instance: Instance, route: RouteEvaluation) -> dict[str, Any]:
     return {
         "vehicle": route.vehicle,
+        **({"vehicle_type": route.vehicle_type} if route.vehicle_type else {}),
         "profit": route.profit,
         "distance": route.distance,
         "duration": route.duration,
-        "departure": instance.departure,
+        "departure": route.departure,
         "breakdown": asdict(route.breakdown),
         "stops": [{"request": v.request, "type": v.type} | _visit(instance, v) for v in route.visits],
         "return": _visit(instance, route.depot_return),

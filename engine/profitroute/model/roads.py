@@ -27,6 +27,7 @@ class Roads(NamedTuple):
     durations: Any
     speed: float | None
     detour: float | None
+    depot_ids: tuple[str, ...]
 
 
 def still_true(notes: Sequence[str], roads: Roads) -> tuple[str, ...]:
@@ -56,17 +57,17 @@ def unreachable_pairs(*matrices: Any) -> NDArray[np.bool_] | None:
     return pairs if pairs.any() else None
 
 
-def cut_off(unreachable: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """By node: whether no chain of roads leads there from the depot, or none leads back."""
+def cut_off(unreachable: NDArray[np.bool_], start: int = 0, end: int | None = 0) -> NDArray[np.bool_]:
+    """By node: whether no chain of roads leads there from `start`, or none leads on to `end`, if there is one."""
 
-    def reached(roads: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        seen = newest = np.arange(len(roads)) == 0
+    def reached(roads: NDArray[np.bool_], origin: int) -> NDArray[np.bool_]:
+        seen = newest = np.arange(len(roads)) == origin
         while newest.any():
             newest = roads[newest].any(axis=0) & ~seen
             seen = seen | newest
         return seen
 
-    return ~(reached(~unreachable) & reached(~unreachable.T))
+    return ~(reached(~unreachable, start) & (end is None or reached(~unreachable.T, end)))
 
 
 def carried_over(old: Roads, new: Roads, node_name: Callable[[int], str]) -> tuple[Any, Any]:
@@ -119,15 +120,17 @@ def _old_nodes(old: Roads, new: Roads) -> list[int | None]:
     renamed = [len(old.ids) == len(new.ids) and old.ids[index] not in kept for index in range(len(new.ids))]
     before = [numbers.get(name, index if renamed[index] else None) for index, name in enumerate(new.ids)]
     same = [0, *(None if index is None else first + index for first in (1, 1 + len(old.ids)) for index in before)]
-    at = {_place(stop): node for node, stop in enumerate(old.stops) if _place(stop)}
+    depots = {name: node for node, name in enumerate(old.depot_ids, 1 + 2 * len(old.ids))}
+    same += [depots.get(name) for name in new.depot_ids]
+    at = {position(stop): node for node, stop in enumerate(old.stops) if position(stop)}
     rows: list[int | None] = []
     for stop, node in zip(new.stops, same, strict=True):
-        places = {_place(stop), None if node is None else _place(old.stops[node])} - {None}
-        rows.append(node if node is not None and len(places) < 2 else at.get(_place(stop)))
+        places = {position(stop), None if node is None else position(old.stops[node])} - {None}
+        rows.append(node if node is not None and len(places) < 2 else at.get(position(stop)))
     return rows
 
 
-def _place(stop: Stop) -> tuple[float | None, ...] | None:
+def position(stop: Stop) -> tuple[float | None, ...] | None:
     return None if stop.x is None and stop.lat is None else (stop.x, stop.y, stop.lat, stop.lon)
 
 

@@ -4,21 +4,26 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from profitroute.errors import quote
+from profitroute.errors import listed, quote
+from profitroute.model.fleet import VehicleKind
 from profitroute.model.instance import Instance
-from profitroute.model.tolerance import duration_limit, exact_loads, load_limit
+from profitroute.model.plan import kind_index
+from profitroute.model.tolerance import kind_duration_limit, late_chance_limit, load_limits, load_table
 from profitroute.model.visits import RouteEvaluation, loads_on_leaving
+from profitroute.model.wording import load_names
 
 
 def broken_rules(instance: Instance, routes: tuple[RouteEvaluation, ...]) -> Iterator[str]:
-    if len(routes) > instance.fleet.vehicles:
-        yield f"fleet size: the plan has {len(routes)} routes, but vehicles is {instance.fleet.vehicles}"
+    for index, count in sorted(Counter(kind_index(instance, route) for route in routes).items()):
+        kind = instance.vehicle_kinds[index]
+        if count > kind.vehicles:
+            of_type = f" of type {quote(kind.id)}" if kind.id else ""
+            yield f"fleet size: the plan has {count} routes{of_type}, but vehicles is {kind.vehicles}"
     yield from _repeats(instance, routes)
     vehicle_at = _vehicles(routes)
-    loads = exact_loads(instance).tolist()
     for route in routes:
         yield from _order_rules(instance, route, vehicle_at)
-        yield from _vehicle_rules(instance, route, loads)
+        yield from broken_limits(instance, (route,))
     for pickup, request in enumerate(instance.requests, 1):
         if request.required and pickup not in vehicle_at:
             yield f"required request: {quote(request.id)} is not served"
@@ -33,10 +38,13 @@ def broken_order(instance: Instance, routes: tuple[RouteEvaluation, ...]) -> Ite
 
 
 def broken_limits(instance: Instance, routes: tuple[RouteEvaluation, ...]) -> Iterator[str]:
-    """The rules on one vehicle's load, roads and duration."""
-    loads = exact_loads(instance).tolist()
+    """The rules on one vehicle's loads, skills, roads, duration and punctuality."""
     for route in routes:
-        yield from _vehicle_rules(instance, route, loads)
+        kind = instance.vehicle_kinds[kind_index(instance, route)]
+        yield from _load_rules(instance, route, kind)
+        yield from _skill_rules(instance, route, kind)
+        # Past a missing road the times mean nothing.
+        yield from list(_road_rules(instance, route, kind)) or _time_rules(instance, route, kind)
 
 
 def _vehicles(routes: tuple[RouteEvaluation, ...]) -> dict[int, int]:
@@ -70,18 +78,41 @@ def _order_rules(instance: Instance, route: RouteEvaluation, vehicle_at: dict[in
             yield f"pickup and delivery: route {route.vehicle} delivers {name}, but it is never picked up"
 
 
-def _vehicle_rules(instance: Instance, route: RouteEvaluation, loads: list[float]) -> Iterator[str]:
-    capacity, longest = instance.fleet.capacity, instance.fleet.max_duration
-    carried = loads_on_leaving(loads, (visit.node for visit in route.visits))
-    for visit, load in zip(route.visits, carried, strict=True):
-        if visit.type == "pickup" and load > load_limit(instance):
-            yield (
-                f"capacity: route {route.vehicle} carries {visit.load:.12g} after {instance.node_name(visit.node)}, "
-                f"but the capacity is {capacity:.12g}"
-            )
-    legs = pairwise((0, *(visit.node for visit in route.visits), 0))
-    missing = [] if instance.unreachable is None else [leg for leg in legs if instance.unreachable[leg]]
-    for origin, target in missing:
-        yield f"no road: route {route.vehicle} drives from {instance.node_name(origin)} to {instance.node_name(target)}"
-    if not missing and longest is not None and route.duration > duration_limit(instance):
+def _load_rules(instance: Instance, route: RouteEvaluation, kind: VehicleKind) -> Iterator[str]:
+    nodes, table = [visit.node for visit in route.visits], load_table(instance)
+    for dimension, limit in enumerate(load_limits(instance, kind)):
+        which = f" for {load_names(instance)[dimension]}" if len(kind.capacity) > 1 else ""
+        for visit, load in zip(route.visits, loads_on_leaving(table[:, dimension].tolist(), nodes), strict=True):
+            if visit.type == "pickup" and load > limit:
+                yield (
+                    f"capacity: route {route.vehicle} carries {visit.loads[dimension]:.12g} after "
+                    f"{instance.node_name(visit.node)}, but the capacity{which} is {kind.capacity[dimension]:.12g}"
+                )
+
+
+def _skill_rules(instance: Instance, route: RouteEvaluation, kind: VehicleKind) -> Iterator[str]:
+    for request in (instance.requests[visit.node - 1] for visit in route.visits if visit.type == "pickup"):
+        if lacking := [quote(skill) for skill in request.skills if skill not in kind.skills]:
+            yield f"skills: route {route.vehicle} serves {quote(request.id)}, but its vehicle lacks {listed(lacking)}"
+
+
+def _road_rules(instance: Instance, route: RouteEvaluation, kind: VehicleKind) -> Iterator[str]:
+    for origin, target in pairwise((kind.start, *(visit.node for visit in route.visits), route.depot_return.node)):
+        if instance.unreachable is not None and instance.unreachable[origin, target]:
+            ends = f"from {instance.node_name(origin)} to {instance.node_name(target)}"
+            yield f"no road: route {route.vehicle} drives {ends}"
+
+
+def _time_rules(instance: Instance, route: RouteEvaluation, kind: VehicleKind) -> Iterator[str]:
+    longest = kind.max_duration
+    if longest is not None and route.duration > kind_duration_limit(instance, kind):
         yield f"max_duration: route {route.vehicle} is expected to last {route.duration:.12g}, over {longest:.12g}"
+    for visit in (*route.visits, route.depot_return):
+        if visit.late_chance > late_chance_limit(instance):
+            where = instance.node_name(visit.node) if visit.request else "its end"
+            if instance.travel_time.certain:
+                how = f"{visit.tardiness:.6g}{' min' if instance.clock else ''} late"
+            else:
+                how = f"in time with chance {100 - 100 * visit.late_chance:.6g}%, "
+                how += f"under {100 * (instance.windows.on_time or 0):.6g}%"
+            yield f"on_time: route {route.vehicle} reaches {where} {how}"

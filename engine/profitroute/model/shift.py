@@ -5,23 +5,29 @@ from dataclasses import replace
 
 from profitroute.errors import InputError, listed, quote
 from profitroute.model.clock import MINUTES_PER_DAY, common_form
-from profitroute.model.parts import Request, Stop
+from profitroute.model.fleet import VehicleType
+from profitroute.model.parts import Fleet, Request, Stop
 from profitroute.model.windows import ClockWindow, days_later, is_open_since_eve
 
 
 class Shift:
-    """The depot's window, and what settling the stops against it has shown."""
+    """The working day of the whole fleet, and what settling the stops against it has shown."""
 
-    def __init__(self, depot: Stop) -> None:
+    def __init__(self, depot: Stop, fleet: Fleet | tuple[VehicleType, ...]) -> None:
         self.start, self.end = 0.0, math.inf
         self._forms: set[str] = set()
         self._after_midnight: list[str] = []
         self.depot = self._stop(depot, None)
         self.start, self.end = self.depot.window or (0.0, math.inf)
+        self.fleet = fleet if isinstance(fleet, Fleet) else tuple(map(self._vehicle_type, fleet))
+        shifts = [None] if isinstance(self.fleet, Fleet) else [kind.shift for kind in self.fleet]
+        self._start_is_given = self.depot.window is not None or all(shifts)
+        starts, ends = zip(*(shift or (self.start, self.end) for shift in shifts), strict=True)
+        self.start, self.end = min(starts), max(ends)
 
     @property
     def clock(self) -> str | None:
-        if self._forms and self.depot.window is None:
+        if self._forms and not self._start_is_given:
             raise InputError("depot: clock times need a window here, whose start is when the vehicles leave")
         return common_form(self._forms)
 
@@ -34,6 +40,12 @@ class Shift:
         pickup, delivery = (self._stop(stop, request.id) for stop in (request.pickup, request.delivery))
         unchanged = pickup is request.pickup and delivery is request.delivery
         return request if unchanged else replace(request, pickup=pickup, delivery=delivery)
+
+    def _vehicle_type(self, kind: VehicleType) -> VehicleType:
+        """Its shift moves past midnight only to lie within a depot's night."""
+        is_in_the_night = MINUTES_PER_DAY < self.end < math.inf and not getattr(kind.shift, "overnight", False)
+        shift = self._stop(Stop(window=kind.shift), kind.id if is_in_the_night else None).window
+        return kind if shift is kind.shift else replace(kind, shift=shift)
 
     def _stop(self, stop: Stop, request: str | None) -> Stop:
         if stop.window is None or not (isinstance(stop.window, ClockWindow) or stop.window[0] == -math.inf):

@@ -7,11 +7,11 @@ from numbers import Integral
 from typing import Any
 
 from profitroute.errors import InputError, listed, quote
-from profitroute.model.arguments import checked_routes, named_stops, renumbered, route_lists
+from profitroute.model.arguments import named_stops, numbered_routes, renumbered, route_lists
 from profitroute.model.evaluate import evaluate, evaluate_route
 from profitroute.model.insertion import Insertions
 from profitroute.model.instance import Instance
-from profitroute.model.plan import Route, Routes
+from profitroute.model.plan import Route, Routes, with_stops
 from profitroute.model.rules import broken_limits, broken_order
 
 _REPAIR_SECONDS = 2.0  # after which requests are dropped without comparing them, and none is inserted
@@ -50,12 +50,12 @@ def _by_id(instance: Instance, plan: Any) -> tuple[Routes, list[str]]:
     if ids := getattr(getattr(plan, "routes", plan), "ids", None):
         stops = named_stops(routes, ids)
     elif all(isinstance(stop, Integral) for route in routes for stop in route):
-        return checked_routes(instance, routes), []
+        return numbered_routes(instance, routes), []
     else:
         mentions: Counter[str] = Counter()
-        stops = [[_named_stop(stop, mentions) for stop in route] for route in routes]
+        stops = [with_stops(route, (_named_stop(stop, mentions) for stop in route)) for route in routes]
     known, gone = renumbered(instance, stops)
-    return tuple(map(tuple, known)), gone
+    return tuple(known), gone
 
 
 def _named_stop(stop: Any, mentions: Counter[str]) -> tuple[str, bool]:

@@ -2,36 +2,57 @@
 
 import math
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from profitroute.model.fleet import VehicleKind
 from profitroute.model.instance import Instance
-from profitroute.model.parts import Request
+from profitroute.model.parts import as_tuple
 
 ABSOLUTE = 1e-9
 _TIME_ROUNDING = 2e-12  # relative: the longest route adds up 10,000 legs, each with a few roundings
 _LIMIT_ROUNDINGS = 4  # of the decimals in a file, and of a change of unit
 
+_load_tables: WeakKeyDictionary[Instance, NDArray[np.float64]] = WeakKeyDictionary()
+
+
+def load_limits(instance: Instance, kind: VehicleKind) -> NDArray[np.float64]:
+    """By dimension: the most that rows of `load_table` may add up to in one vehicle."""
+    return np.array([capacity + ABSOLUTE + _LIMIT_ROUNDINGS * math.ulp(capacity) for capacity in kind.capacity])
+
+
+def load_table(instance: Instance) -> NDArray[np.float64]:
+    """[request, dimension]. Sums are exact in any order up to twice the limit, so unloading leaves no residue."""
+    if instance not in _load_tables:
+        limits = np.array([load_limits(instance, kind) for kind in instance.vehicle_kinds])
+        quantities = np.array([as_tuple(r.quantity) for r in instance.requests]).reshape(-1, limits.shape[1])
+        # One vehicle of unlimited capacity must not coarsen the loads of the others.
+        largest_sum = np.clip(quantities.sum(axis=0), limits.min(axis=0), limits.max(axis=0))
+        grain = 2 * np.spacing(largest_sum)  # a power of two, under 10⁻¹⁵ of that sum
+        _load_tables[instance] = np.floor(quantities / grain) * grain
+    return _load_tables[instance].copy()
+
 
 def load_limit(instance: Instance) -> float:
-    """The most that `exact_loads` may add up to in one vehicle."""
-    capacity = instance.fleet.capacity
-    return capacity + ABSOLUTE + _LIMIT_ROUNDINGS * math.ulp(capacity)
+    """For identical vehicles with one kind of load."""
+    return float(load_limits(instance, instance.vehicle_kinds[0])[0])
 
 
 def exact_loads(instance: Instance) -> NDArray[np.float64]:
-    """By request. Their sums are exact in any order up to twice the limit, so unloading leaves no residue."""
-    return _rounded_down(instance, [request.quantity for request in instance.requests])
+    """By request, where there is one kind of load."""
+    return load_table(instance)[:, 0]
 
 
-def is_too_large(instance: Instance, request: Request) -> bool:
-    return bool(_rounded_down(instance, request.quantity) > load_limit(instance))
+def is_too_large(instance: Instance, request: Any) -> bool:
+    loads = load_table(instance)[instance.requests.index(request)]
+    return all((loads > load_limits(instance, kind)).any() for kind in instance.vehicle_kinds)
 
 
-def _rounded_down(instance: Instance, quantities: ArrayLike) -> Any:
-    grain = 2 * math.ulp(load_limit(instance))  # a power of two, under 10⁻¹⁵ of the limit
-    return np.floor(np.asarray(quantities, dtype=np.float64) / grain) * grain
+def late_chance_limit(instance: Instance) -> float:
+    """The greatest chance of being late that `on_time` allows; infinite without it."""
+    return math.inf if instance.windows.on_time is None else 1 - instance.windows.on_time + ABSOLUTE
 
 
 def time_allowance(limit: ArrayLike, departure: float = 0.0) -> Any:
@@ -44,10 +65,15 @@ def time_allowance(limit: ArrayLike, departure: float = 0.0) -> Any:
 
 
 def duration_limit(instance: Instance) -> float:
-    """The longest that a route's summed duration may be; infinite without `max_duration` or a missing road.
+    """For identical vehicles."""
+    return kind_duration_limit(instance, instance.vehicle_kinds[0])
+
+
+def kind_duration_limit(instance: Instance, kind: VehicleKind) -> float:
+    """The longest that a route may be expected to last from `kind.leave`; infinite if nothing limits it.
 
     A missing road takes longer than this, which is how every method knows not to drive it.
     """
-    longest = instance.fleet.max_duration
+    longest = kind.max_duration
     limit = math.inf if longest is None else longest + float(time_allowance(longest))
     return limit if instance.unreachable is None else min(limit, instance.longest_route)

@@ -5,25 +5,40 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-VisitType = Literal["pickup", "delivery", "depot"]
+from profitroute.model.parts import Load, as_tuple
+
+VisitType = Literal["pickup", "delivery", "depot", "end"]  # "end": of a route that ends anywhere
 
 
 @dataclass(frozen=True)
 class Visit:
-    """One stop of a route. The vehicle arrives at `shift` + Gamma(`shape`, beta)."""
+    """One stop of a route. The vehicle arrives at `shift` + Gamma(`shape`, beta).
+
+    After a possible wait the arrival is no Gamma, and those two give only its mean and its variance.
+    """
 
     node: int
     request: str | None  # its id; None at the depot
     type: VisitType
-    load: float  # on leaving
+    load: Load  # on leaving
     window: tuple[float, float] | None  # may end at infinity
     arrival: float  # the mean
     shape: float
-    shift: float  # the departure time plus the service times so far
+    shift: float  # in the paper's model, the departure time plus the service times so far
     late_chance: float
     earliness: float  # expected, in units of time
     tardiness: float
-    penalty: float  # the expected cost of both
+    penalty: float  # the expected cost of both; where vehicles wait, earliness is free
+    wait: float = 0.0  # expected
+
+    @property
+    def start(self) -> float:
+        """The mean start of service."""
+        return self.arrival + self.wait
+
+    @property
+    def loads(self) -> tuple[float, ...]:
+        return as_tuple(self.load)
 
 
 @dataclass(frozen=True)
@@ -47,10 +62,12 @@ class RouteEvaluation:
 
     vehicle: int  # the route's place in the plan, from 1
     visits: tuple[Visit, ...]  # without the depot
-    depot_return: Visit
+    depot_return: Visit  # the route's end, wherever that is
     distance: float
-    duration: float  # expected, service included
+    duration: float  # expected, service and waiting included
     breakdown: Breakdown
+    vehicle_type: str | None = None  # its id, in a mixed fleet
+    departure: float = 0.0
 
     @property
     def profit(self) -> float:

@@ -42,6 +42,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def load_names(instance: Instance) -> tuple[str, ...]:
+    count = len(instance.vehicle_kinds[0].capacity)
+    return instance.load_names or (("load",) if count == 1 else tuple(f"load {i}" for i in range(1, count + 1)))
+
+
 def distance_text(instance: Instance, distance: float) -> str:
     """With a unit only where it is certain: a user's own matrix may be in any."""
     return amount(distance) + (" km" if instance.geographic and instance.distances is None else "")

@@ -7,14 +7,14 @@ from typing import Any
 from profitroute.errors import InputError, closest, located, quote
 from profitroute.formats.plans.stop_names import StopNames
 from profitroute.model import checks
-from profitroute.model.document import FORMAT_VERSION, check_version
+from profitroute.model.document import FORMAT_VERSION, NEWEST_VERSION, check_version
 from profitroute.model.plan import Route, Routes
 from profitroute.model.result import Stats
 
 
 def plan_routes(document: dict[str, Any], names: StopNames) -> Routes:
     """Only `routes`, `stops`, `request` and `type` count; the detail beside them is computed afresh."""
-    check_version(document.get("format_version", FORMAT_VERSION))
+    check_version(document.get("format_version", FORMAT_VERSION), NEWEST_VERSION)
     if "requests" in document and "routes" not in document:
         raise InputError("this is an instance, not a plan")
     return tuple(_stops(route, f"routes[{index}]", names) for index, route in enumerate(_list(document, "routes")))

@@ -13,7 +13,7 @@ def summary_text(instance: Instance, routes: Routes, verdict: str, notes: list[s
     lines = [
         f"{instance.name}: {verdict}",
         f"{sum(map(len, served)):,} of {counted(count, 'request')} served, "
-        f"by {len(used):,} of {counted(instance.fleet.vehicles, 'vehicle')}",
+        f"by {len(used):,} of {counted(instance.vehicle_count, 'vehicle')}",
     ]
     for vehicle, ids in enumerate(served[:_MOST_ROUTES], 1):
         more = f" and {len(ids) - _MOST_IDS:,} more" if len(ids) > _MOST_IDS else ""
