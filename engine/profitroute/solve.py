@@ -12,15 +12,16 @@ from profitroute.bounds.simple import simple_bound
 from profitroute.formats.instances.files import read
 from profitroute.formats.plans.files import StoredPlan, read_start
 from profitroute.heuristic.greedy import greedy_routes
+from profitroute.kernels.lattice import with_lattice
 from profitroute.kernels.network import Network, build_network
 from profitroute.model.arguments import check_instance
-from profitroute.model.evaluate import evaluate
 from profitroute.model.instance import Instance
-from profitroute.model.plan import NO_PLAN, Plan, Routes
+from profitroute.model.plan import Routes
 from profitroute.model.progress import Progress
 from profitroute.model.result import Result, StopReason
 from profitroute.model.start_plan import fitted_start
 from profitroute.parallel.ray.session import caller_started_ray
+from profitroute.runtime.appraisal import Appraiser, checked_plan, search_routes
 from profitroute.runtime.arguments import check_arguments, check_hooks, check_ray_arguments, checked_limits
 from profitroute.runtime.checkpointer import Checkpointer
 from profitroute.runtime.compilation import compile_kernels, is_compiled
@@ -81,7 +82,9 @@ def solve(
     instance = read(instance) if isinstance(instance, str | os.PathLike) else instance
     check_instance(instance)
     spare_address_space()
-    run, net = Run(seconds, share, stop, on_progress), build_network(instance)
+    run, net = Run(seconds, share, stop, on_progress), with_lattice(build_network(instance))
+    if net.rules.lattice:
+        run.use_lattice(Appraiser(instance))
     checkpointer = Checkpointer(run, instance, net, method, checkpoint)
     _take_stock(run, instance, net, checkpointer, method, _start_routes(run, instance, start))
     allowed = int(gigabytes * 1e9 if gigabytes else _SHARE_OF_FREE_MEMORY * free_memory())
@@ -131,7 +134,7 @@ def _start_routes(run: Run, instance: Instance, start: Start | None) -> Routes |
     )
     for note in notes:
         run.notify(note)
-    return routes
+    return None if routes is None else search_routes(instance, routes)
 
 
 def _take_stock(
@@ -140,20 +143,14 @@ def _take_stock(
     net: Network,
     checkpointer: Checkpointer,
     method: str,
-    start: Sequence[Sequence[int]] | None,
+    start: Routes | None,
 ) -> None:
     """A plan and a bound before anything is compiled, so that a run has both however soon it stops."""
     for routes in (checkpointer.resumed.routes, start, (), greedy_routes(net) if method == "priced" else None):
         if routes is not None:
-            run.offer(_checked_plan(instance, routes))
+            run.offer(checked_plan(instance, routes))
     run.tighten(simple_bound(net) if method == "priced" else _all_revenue(net))
     run.tighten(checkpointer.resumed.bound)
-
-
-def _checked_plan(instance: Instance, routes: Sequence[Sequence[int]]) -> Plan:
-    used = tuple(tuple(map(int, route)) for route in routes if len(route))
-    evaluation = evaluate(instance, used)
-    return NO_PLAN if evaluation.violations else Plan(evaluation.objective, used)
 
 
 def _fixed_bytes(net: Network) -> float:

@@ -76,6 +76,7 @@ class BlindBound:
             if not going.any():
                 break
             here, times = nodes[edges[going]], times[going]
+            times = np.maximum(times, net.opens[here]) if net.rules.waits else times
             np.add.at(visits, here, 1.0)
             edges = (completions(table, times[:, None] + self._legs[here]) - self._cost[here]).argmax(axis=1)
             times = times + self._legs[here, edges]

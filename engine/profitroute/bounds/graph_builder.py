@@ -19,8 +19,9 @@ from profitroute.bounds.grid import Grid
 from profitroute.bounds.load_graph import BYTES_PER_BLOCK, EDGE, HUB, NEVER, LoadGraph
 from profitroute.bounds.relaxation import Relaxation
 from profitroute.kernels.compiled import frozen
-from profitroute.kernels.network import Network, leg_times, possible_arcs, quickest_legs
+from profitroute.kernels.network import Network, leg_times, possible_arcs
 from profitroute.kernels.shared_memory import shared_zeros
+from profitroute.kernels.shortcuts import quickest_legs
 
 Spread = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 """Maps a function over jobs, on all cores."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from profitroute.kernels.lanes import WIDTH
 from profitroute.kernels.network import Network, leg_times, longest_duration, possible_arcs, shortest_paths
+from profitroute.kernels.time_rules import quantile_leads
 from profitroute.kernels.timing import fill_penalties, least_shapes
 
 BLOCK = WIDTH - 1  # steps in a block, whose lanes hold the times at both its ends
@@ -32,11 +33,18 @@ class Grid(NamedTuple):
         return self.blocks + 1
 
 
+def grid_until(end: float, blocks: int) -> Grid:
+    """The last step lies past `end`."""
+    return Grid(end / (BLOCK * blocks - 1), blocks)
+
+
 def horizon(net: Network, reward: np.ndarray) -> float:
     """When the table may end. Any choice gives a true bound; this one ends soon after the last useful pickup."""
     n, legs = net.n, leg_times(net)
     usual_leg = float(np.median(legs[possible_arcs(net)]))
-    longest_route = min(longest_duration(net), 8 * n * usual_leg) + usual_leg
+    latest_wait = max(net.opens.max() * net.rules.waits, net.rules.latest_start)
+    longest_route = min(longest_duration(net), 8 * n * usual_leg + latest_wait) + usual_leg
+    longest_route = min(longest_route, max(net.rules.due[1:].max(), 0.0) + 2 * usual_leg)
     useful = reward[1 : n + 1] + reward[n + 1 :]
     closes = np.sort([net.closes[1 : n + 1], net.closes[n + 1 :]], axis=0)[:, useful > 0]
     if net.late_rate == 0 or not np.isfinite(closes[0]).all() or not closes.size:
@@ -68,9 +76,13 @@ def least_penalties(net: Network, grid: Grid) -> np.ndarray:
 
 
 def overtime(net: Network, grid: Grid) -> np.ndarray:
-    """[node, grid time]: by how many steps an arrival is too late to get home within `max_duration`.
+    """[node, grid time]: by how many steps a time is outside the hard limits on starting service there.
 
-    It is zero in every cell that a feasible route can arrive in, so any charge for it keeps the bound true.
+    It is zero in every cell that a feasible route can use, so any charge for it keeps the bound true.
     """
+    steps = np.arange(BLOCK * grid.blocks + 1)
     latest = net.vehicle.max_duration - shortest_paths(leg_times(net).T)
-    return np.maximum(0.0, np.arange(BLOCK * grid.blocks + 1) - 1.0 - latest[:, None] / grid.step)
+    lead = net.scale * quantile_leads(net.rules, least_shapes(net, grid.step * np.maximum(steps - 1, 0)))
+    late = steps - 1.0 - np.minimum(latest[:, None], net.rules.due[:, None] - lead) / grid.step
+    early = np.minimum(net.opens[:, None], grid.end) / grid.step - 1.0 - steps if net.rules.waits else 0.0
+    return np.maximum(0.0, np.maximum(late, early))

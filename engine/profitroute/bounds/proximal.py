@@ -8,30 +8,66 @@ from typing import NamedTuple
 
 import numpy as np
 
+from profitroute.bounds.quota import Quota
+
 _NEWTON_STEPS = 25
 _MOST_ROUTES = 1500
 
 
 class SmoothBound(NamedTuple):
-    """Σu + K · softmax of the known routes' reduced profits, with the idle vehicle among them."""
+    """Σu + Σ K · softmax of a kind's known routes' reduced profits, with the idle vehicle among them.
+
+    Prices are by request, and then by limit of the quota.
+    """
 
     served: np.ndarray  # [route, request]
     profits: np.ndarray
-    vehicles: int
+    kinds: np.ndarray
+    quota: Quota
     softness: float
 
+    @property
+    def supply(self) -> np.ndarray:
+        return np.append(np.ones(self.served.shape[1]), self.quota.supply)
+
+    def _reduced(self, prices: np.ndarray) -> np.ndarray:
+        requests = self.served.shape[1]
+        reduced = self.profits - self.served @ prices[:requests]
+        return reduced - (prices[requests:] @ self.quota.usage)[self.kinds] if self.quota.limits else reduced
+
+    def _best(self, reduced: np.ndarray) -> np.ndarray:
+        best = np.zeros(len(self.quota.vehicles))
+        np.maximum.at(best, self.kinds, reduced)
+        return best
+
+    def best_routes(self, prices: np.ndarray) -> np.ndarray:
+        """By kind: the greatest reduced profit, or 0."""
+        return self._best(self._reduced(prices))
+
     def evaluate(self, prices: np.ndarray) -> tuple[float, np.ndarray]:
-        """The value, and each route's weight in it."""
-        reduced = self.profits - self.served @ prices
-        best = reduced.max(initial=0.0)
-        weights = np.exp((reduced - best) / self.softness)
-        total = weights.sum() + np.exp(-best / self.softness)
-        return float(prices.sum() + self.vehicles * (best + self.softness * np.log(total))), weights / total
+        """The value, and each route's weight among those of its kind."""
+        reduced = self._reduced(prices)
+        best = self._best(reduced)
+        weights = np.exp((reduced - best[self.kinds]) / self.softness)
+        totals = np.bincount(self.kinds, weights, len(best)) + np.exp(-best / self.softness)
+        value = prices @ self.supply + (best + self.softness * np.log(totals)) @ self.quota.vehicles
+        return float(value), weights / totals[self.kinds]
+
+    def derivatives(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The gradient and the Hessian, where routes have these weights."""
+        live, vehicles = weights > 1e-7, np.array(self.quota.vehicles)
+        kinds, shares = self.kinds[live], weights[live]
+        columns = np.hstack([self.served[live], self.quota.usage.T[kinds]])
+        covers = ((kinds == np.arange(len(vehicles))[:, None]) * shares) @ columns
+        curvature = (columns.T * (shares * vehicles[kinds])) @ columns - (covers.T * vehicles) @ covers
+        return self.supply - vehicles @ covers, curvature / self.softness
 
     def near(self, prices: np.ndarray) -> "SmoothBound":
         """Only the routes that could matter around these prices."""
-        kept = np.argsort(self.served @ prices - self.profits, kind="stable")[:_MOST_ROUTES]
-        return self._replace(served=self.served[kept], profits=self.profits[kept])
+        reduced = self._reduced(prices)
+        loss = np.where(np.array(self.quota.vehicles)[self.kinds], self._best(reduced)[self.kinds] - reduced, np.inf)
+        kept = np.argsort(loss, kind="stable")[:_MOST_ROUTES]
+        return self._replace(served=self.served[kept], profits=self.profits[kept], kinds=self.kinds[kept])
 
 
 def proximal_prices(bound: SmoothBound, centre: np.ndarray, lowest: np.ndarray, stride: float) -> np.ndarray:
@@ -44,13 +80,9 @@ def proximal_prices(bound: SmoothBound, centre: np.ndarray, lowest: np.ndarray, 
 
     prices, (value, weights) = centre, objective(centre)
     for _ in range(_NEWTON_STEPS):
-        live = weights > 1e-7
-        served, shares = bound.served[live], weights[live]
-        cover = shares @ served
-        gradient = 1.0 - bound.vehicles * cover + (prices - centre) / stride
+        gradient, hessian = bound.derivatives(weights)
+        gradient, hessian = gradient + (prices - centre) / stride, hessian + np.eye(len(prices)) / stride
         free = (prices > lowest) | (gradient < 0)
-        curvature = (served.T * shares) @ served - np.outer(cover, cover)
-        hessian = bound.vehicles / bound.softness * curvature + np.eye(len(prices)) / stride
         direction = np.zeros(len(prices))
         direction[free] = np.linalg.solve(hessian[np.ix_(free, free)], -gradient[free])
         for halvings in range(12):

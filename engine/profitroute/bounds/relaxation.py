@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from profitroute.bounds.grid import Grid
-from profitroute.kernels.network import Network, leg_times, possible_arcs, quickest_legs
+from profitroute.kernels.network import Network, leg_times, possible_arcs
+from profitroute.kernels.shortcuts import quickest_legs, skip_costs
 
 _LEAST_IDLE_SHARE = 0.3  # cheaper idling than this share of the price wanted would loosen the table too much
 _MOST_SHORTENING = 0.03  # of the legs, on average, by detours that are quicker than the direct way
@@ -28,22 +29,21 @@ def without_idling(net: Network) -> Relaxation:
     return Relaxation(leg_times(net), net.cost, np.inf, np.full(2 * net.n + 1, np.inf))
 
 
-def with_idling(net: Network, idle_cost: float) -> Relaxation:
+def with_idling(net: Network, idle_cost: float, quickest: np.ndarray | None = None) -> Relaxation:
     """No dearer than `dearest_idling`."""
     legs, cost = leg_times(net), net.cost.copy()
     np.fill_diagonal(legs, 0.0)
     np.fill_diagonal(cost, 0.0)
-    quickest = quickest_legs(legs)
+    quickest = quickest_legs(legs) if quickest is None else quickest
     # Going from a to b takes a given time with or without the stop between, so only this part of the cost differs.
-    net_cost = cost - idle_cost * legs
-    skip_cost = np.array([(net_cost - net_cost[:, [stop]] - net_cost[stop]).max() for stop in range(len(cost))])
+    skip_cost = skip_costs(cost - idle_cost * legs)
     return Relaxation(quickest, np.maximum(cost - idle_cost * (legs - quickest), 0.0), idle_cost, skip_cost)
 
 
-def dearest_idling(net: Network) -> float:
+def dearest_idling(net: Network, quickest: np.ndarray) -> float:
     """At a higher price, some arc with a quicker detour would cost the relaxed vehicle less than nothing."""
     legs = leg_times(net)
-    saved = legs - quickest_legs(legs)
+    saved = legs - quickest
     shortened = (saved > 1e-9 * legs) & ~np.eye(len(legs), dtype=np.bool_)
     return float((net.cost[shortened] / saved[shortened]).min(initial=np.inf))
 
@@ -57,11 +57,18 @@ def choose_relaxation(net: Network, early_stops: float, must_idle: bool = False)
     arcs = possible_arcs(net) & (driving > 0)
     if not arcs.any():
         return with_idling(net, 0.0) if must_idle else without_idling(net)
+    quickest = quickest_legs(legs)
     wanted = min(early_stops * earliness_rate(net), float(np.median(net.cost[arcs] / driving[arcs])))
-    idle_cost = min(wanted, dearest_idling(net))
-    shortening = np.median(1 - quickest_legs(legs)[arcs] / legs[arcs])
+    idle_cost = min(wanted, dearest_idling(net, quickest))
+    shortening = np.median(1 - quickest[arcs] / legs[arcs])
     is_tight = shortening <= _MOST_SHORTENING and idle_cost >= _LEAST_IDLE_SHARE * wanted
-    return with_idling(net, idle_cost) if is_tight or must_idle else without_idling(net)
+    return with_idling(net, idle_cost, quickest) if is_tight or must_idle else without_idling(net)
+
+
+def idle_prices(net: Network, skip_cost: np.ndarray) -> np.ndarray:
+    """By request: from this price on, a relaxed route is never worse off without it."""
+    prices = net.revenue + skip_cost[1 : net.n + 1] + skip_cost[net.n + 1 :]
+    return prices + 1e-12 * (np.abs(net.revenue) + np.abs(prices))
 
 
 def earliness_rate(net: Network) -> float:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from profitroute.kernels.kinds import network_of
 from profitroute.kernels.network import Network, leg_times, longest_duration, possible_arcs, shortest_paths
 
 
@@ -19,13 +20,15 @@ def entry_costs(net: Network) -> np.ndarray:
 def best_margins(net: Network, reward: np.ndarray, entry: np.ndarray) -> np.ndarray:
     """By request, the most that serving it can add; −inf if it fits no vehicle."""
     margins = reward - entry[1 : net.n + 1] - entry[net.n + 1 :]
-    return np.where(net.load[1 : net.n + 1] <= net.vehicle.capacity, margins, -np.inf)
+    fits = (net.load[1 : net.n + 1] <= net.vehicle.capacity) & (net.cargo <= net.room[0]).all(axis=1)
+    return np.where(fits, margins, -np.inf)
 
 
 def simple_bound(net: Network) -> float:
     """Every required request, and every other that could pay, at its best margin. −inf proves infeasibility."""
     if net.vehicles == 0:
         return -np.inf if net.required.any() else 0.0
+    net = network_of(net)
     margins = best_margins(net, net.revenue, entry_costs(net))
     return float(np.where(net.required, margins, np.maximum(margins, 0.0)).sum())
 
@@ -35,5 +38,6 @@ def worst_value(net: Network) -> float:
     latest = longest_duration(net)
     visit = net.cost.max(axis=0) + net.early_rate * np.maximum(net.opens, 0.0)
     visit += net.late_rate * np.where(np.isfinite(net.closes), latest + np.maximum(0.0, -net.closes), 0.0)
-    worst = visit[1:].sum() + net.vehicles * (visit[0] + net.vehicle.fixed_cost) - np.minimum(net.revenue, 0.0).sum()
+    ends = (visit[net.kinds["home"]] + net.kinds["fixed_cost"]).max()
+    worst = visit[1:].sum() + net.vehicles * ends - np.minimum(net.revenue, 0.0).sum()
     return -1.01 * float(worst) - 1.0

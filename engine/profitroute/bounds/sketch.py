@@ -3,18 +3,25 @@
 A table on it proves nothing, but it is quick, and it leads the search for prices almost to their end.
 """
 
+from collections.abc import Callable
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
-from profitroute.bounds.graph_builder import Spread, build_graph
 from profitroute.bounds.graph_kernels import Rules
 from profitroute.bounds.load_graph import LoadGraph
+from profitroute.bounds.waiting.graph import StepGraph
+from profitroute.bounds.waiting.sets import SetRules
 from profitroute.kernels.compiled import frozen
 from profitroute.kernels.network import Network, leg_times
 
 _USUAL_PAIR = 1000  # the median awkwardness, as a whole number
 _TRIALS = 14
+_WAITING_AS_DRIVING = 0.3  # waiting is free, but a good route has little time for it
+
+AnyRules = TypeVar("AnyRules", Rules, SetRules)
+AnyGraph = TypeVar("AnyGraph", LoadGraph, StepGraph)
 
 
 def _chain_cost(net: Network, legs: np.ndarray, stops: list[np.ndarray]) -> np.ndarray:
@@ -38,20 +45,25 @@ def _awkwardness(net: Network) -> np.ndarray:
     return np.maximum(np.minimum(together, together.T) - np.maximum(alone, alone.T), 0.0)
 
 
-def sketch_rules(net: Network, exact: Rules) -> Rules:
+def sketch_rules(net: Network, exact: AnyRules) -> AnyRules:
     """A set's score is the sum over its pairs, so no set scores below a subset of its own."""
-    awkwardness = _awkwardness(net)
+    cost_a_time = float(net.cost.mean() / (leg_times(net).mean() or 1.0))
+    early_rate = _WAITING_AS_DRIVING * cost_a_time if net.rules.waits else net.early_rate
+    late_rate = max(net.late_rate, 3 * cost_a_time) if net.rules.late_chance < 1 else net.late_rate
+    awkwardness = _awkwardness(net._replace(early_rate=early_rate, late_rate=late_rate))
     usual = float(np.median(awkwardness)) or float(awkwardness.max()) or 1.0
     # Each pair counts for a little, or the sets of requests that suit each other perfectly would be unlimited.
     scores = np.minimum(awkwardness / usual, 1e6) * _USUAL_PAIR + _USUAL_PAIR / 50
     return exact._replace(awkwardness=frozen(scores, np.int64), most_awkward=_USUAL_PAIR // 2)
 
 
-def sketch_graph(rules: Rules, table_bytes: float, spread: Spread) -> tuple[Rules, LoadGraph | None]:
+def sketch_graph(
+    rules: AnyRules, table_bytes: float, build: Callable[[AnyRules, float], AnyGraph | None]
+) -> tuple[AnyRules, AnyGraph | None]:
     """The least awkward sets, for a table of about this size. The search for their limit starts at that of `rules`."""
     best, fitting, too_high = None, rules._replace(most_awkward=0), np.inf
     for _ in range(_TRIALS):
-        graph = build_graph(rules, 1.5 * table_bytes, spread)
+        graph = build(rules, 1.5 * table_bytes)
         if graph:
             best, fitting = graph, rules
             if graph.table_bytes > table_bytes / 1.8:

@@ -158,17 +158,17 @@ def sweep_hubs(
     kind: int,
     first_hub: int,
     end_hub: int,
-) -> tuple[int, int, bool]:
+) -> tuple[int, bool]:
     """Raise the rows that lead into a range of hubs, where a successor of this kind has changed.
 
-    Returns the arcs relaxed, the rows computed, and whether a value has reached the ceiling.
+    Returns the arcs relaxed, and whether a value has reached the ceiling.
     """
     hubs, due, waiting = graph.hubs, scratch.due, 0
     for hub in range(first_hub, end_hub):
         if dirty[kind, hub]:
             due[waiting], dirty[kind, hub] = hub, False
             waiting += hubs[hub].first <= block < hubs[hub].end
-    relaxed, computed, highest, span = 0, 0, splat(0.0), window_span(recurrence.reach)
+    relaxed, highest, span = 0, splat(0.0), window_span(recurrence.reach)
     for place in range(waiting):
         if place + 2 * _LOOK_AHEAD < waiting:
             ahead = hubs[due[place + 2 * _LOOK_AHEAD]].first_edge
@@ -188,7 +188,7 @@ def sweep_hubs(
             gain = load(recurrence.gain, (block * len(recurrence.arcs) + here) * WIDTH)
             new = _rounded_up(_best_onward(recurrence, scratch, np.uint64(here), count) + gain)
             old = load(cells, (link.back_row + block) * WIDTH)
-            relaxed, computed, changed = relaxed + count, computed + 1, last_above(new, old)
+            relaxed, changed = relaxed + count, last_above(new, old)
             if changed >= 0:
                 new = _with_idling(larger(new, old), recurrence.idle_cost)
                 store(cells, (link.back_row + block) * WIDTH, new)
@@ -197,7 +197,7 @@ def sweep_hubs(
                 if link.back_steps <= changed + 1:
                     back_is_delivery = graph.tracks_loads and edge >= first + hubs[hub].size
                     dirty[DELIVERIES if back_is_delivery else PICKUPS, np.uint64(link.head)] = True
-    return relaxed, computed, last_above(highest, splat(CEILING - 1)) >= 0
+    return relaxed, last_above(highest, splat(CEILING - 1)) >= 0
 
 
 @kernel

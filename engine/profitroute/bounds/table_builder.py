@@ -45,6 +45,20 @@ class Diverged(Exception):
     """Cycles that take no time keep earning."""
 
 
+def in_range(net: Network, reward: np.ndarray, best_route: float, fill: Callable[[float], Table]) -> Table | None:
+    """Fill a table with the least unit of money that lets its values fit. None if it diverges."""
+    usual_cost = float(np.median(net.cost[possible_arcs(net)]))
+    span = 2 * (abs(best_route) + net.vehicle.fixed_cost) + 6 * (np.abs(reward).max() + usual_cost) or 1.0
+    for widening in (1, 4, 32):
+        try:
+            return fill(widening * float(span) / CEILING)
+        except Overflow:
+            continue
+        except Diverged:
+            break
+    return None
+
+
 class TableBuilder:
     """Fills tables on one graph and grid, for any rewards that it `suits`. Each reuses the memory of the one before."""
 
@@ -52,7 +66,7 @@ class TableBuilder:
         self, net: Network, relaxation: Relaxation, grid: Grid, graph: LoadGraph, threads: int, spread: Spread
     ) -> None:
         self.graph, self.grid = graph, grid
-        self.arcs_relaxed = self.rows_computed = 0
+        self.arcs_relaxed, self.blocks = 0, grid.blocks
         self._net, self._relaxation, self._threads, self._spread = net, relaxation, threads, spread
         self._penalties = least_penalties(net, grid)
         self._has_deadline = graph.deadline < grid.forever
@@ -88,17 +102,7 @@ class TableBuilder:
         """The table for a reward at each node, or None if it diverges. `best_route` only sets its resolution."""
         if not self.suits(reward):
             raise ValueError("the table would leave out pickups that pay")
-        net = self._net
-        usual_cost = float(np.median(net.cost[possible_arcs(net)]))
-        span = 2 * (abs(best_route) + net.vehicle.fixed_cost) + 6 * (np.abs(reward).max() + usual_cost) or 1.0
-        for widening in (1, 4, 32):
-            try:
-                return self._fill(reward, widening * span / CEILING, on_block)
-            except Overflow:
-                continue
-            except Diverged:
-                break
-        return None
+        return in_range(self._net, reward, best_route, lambda unit: self._fill(reward, unit, on_block))
 
     def _fill(self, reward: np.ndarray, unit: float, on_block: Callable[[int], None]) -> Table:
         graph, cells, relaxation = self.graph, self._cells, self._relaxation
@@ -126,7 +130,7 @@ class TableBuilder:
         alive = (graph.hubs["first"][:-1] <= block) & (block < graph.hubs["end"][:-1])
         dirty = np.zeros((2, len(alive)), np.bool_)
 
-        def sweep(rule: Recurrence, job: tuple[int, int, int]) -> tuple[int, int, bool]:
+        def sweep(rule: Recurrence, job: tuple[int, int, int]) -> tuple[int, bool]:
             window = np.empty(nodes * window_span.py_func(rule.reach), np.float32)  # type: ignore[attr-defined]
             scratch = Scratch(window, np.empty(nodes + 1, np.int32), np.empty(job[2] - job[1] + 1, np.int32))
             return sweep_hubs(graph, rule, cells, dirty, scratch, block, *job)
@@ -136,9 +140,8 @@ class TableBuilder:
             for kind, layers in ((DELIVERIES, self._layers), (PICKUPS, self._layers[::-1])):
                 for layer in layers:
                     jobs = [(kind, *hubs) for hubs in self._jobs(dirty[kind], *layer)]
-                    for arcs, rows, overflow in self._spread(partial(sweep, rule), jobs):
+                    for arcs, overflow in self._spread(partial(sweep, rule), jobs):
                         self.arcs_relaxed += arcs
-                        self.rows_computed += rows
                         if overflow:
                             raise Overflow
 

@@ -10,6 +10,7 @@ from profitroute.heuristic.draft import Draft, Snapshot, copy_route, refresh, re
 from profitroute.heuristic.insertion import Geography, insert_cheapest
 from profitroute.heuristic.ruin import remove_strings, swap_tails
 from profitroute.kernels.compiled import inlined, kernel, routine
+from profitroute.kernels.laws import Laws
 from profitroute.kernels.network import Network
 from profitroute.kernels.scoring import route_cost
 
@@ -48,15 +49,15 @@ def _total(values: np.ndarray) -> float:
 @inlined
 def _keep_route(net: Network, chain: ChainState, vehicle: int, score: float) -> None:
     harvest, stops, length = chain.harvest, chain.draft.stops[vehicle], chain.draft.length[vehicle]
-    key = np.uint64(0)
-    for position in range(1, length + 1):
+    key, first = np.uint64(0), 0 if stops[0] else 1  # only the first kind's routes go without their depot
+    for position in range(first, length + 1):
         mixed = np.uint64(stops[position]) * np.uint64(0x9E3779B97F4A7C15)
         key += (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
     slot = np.int64(key >> np.uint64(33)) % len(harvest.score)
-    if 0 < length <= harvest.stops.shape[1] and score > harvest.score[slot]:
-        harvest.score[slot], harvest.length[slot] = score, length
-        for position in range(length):
-            harvest.stops[slot, position] = stops[position + 1]
+    if 0 < length < harvest.stops.shape[1] and score > harvest.score[slot]:
+        harvest.score[slot], harvest.length[slot] = score, length + 1 - first
+        for position in range(first, length + 1):
+            harvest.stops[slot, position - first] = stops[position]
 
 
 @routine
@@ -84,7 +85,7 @@ def _recreate(net: Network, legs: np.ndarray, chain: ChainState, count: int, tem
 
 
 @routine
-def _settle(net: Network, chain: ChainState, threshold: float) -> None:
+def _settle(net: Network, laws: Laws, chain: ChainState, threshold: float) -> None:
     """Accept the draft if it is worth more than `threshold`, or else undo it."""
     draft, accepted = chain.draft, chain.accepted
     vehicles = len(draft.length)
@@ -93,7 +94,8 @@ def _settle(net: Network, chain: ChainState, threshold: float) -> None:
         value += draft.estimate[vehicle] if draft.edited[vehicle] else accepted.profit[vehicle]
     for vehicle in range(vehicles):
         if draft.edited[vehicle] and value > threshold:
-            profit = draft.income[vehicle] - route_cost(net, draft.stops[vehicle, 1:], draft.length[vehicle])
+            cost = route_cost(net, laws, draft.kind[vehicle], draft.stops[vehicle, 1:], draft.length[vehicle])
+            profit = draft.income[vehicle] - cost
             chain.trial_profit[vehicle] = profit
             value += profit - draft.estimate[vehicle]
     if not value > threshold:
@@ -117,14 +119,14 @@ def _settle(net: Network, chain: ChainState, threshold: float) -> None:
 
 
 @kernel
-def anneal(net: Network, geography: Geography, chain: ChainState, steps: int, temperature: float) -> None:
+def anneal(net: Network, laws: Laws, geography: Geography, chain: ChainState, steps: int, temperature: float) -> None:
     """Take steps at one temperature. Routes marked as edited on entry are a new start, accepted as it is."""
     draft, dice = chain.draft, chain.dice
     vehicles = len(draft.length)
     if draft.edited[0]:
         for vehicle in range(vehicles):
             refresh(net, chain.reward, draft, vehicle)
-        _settle(net, chain, -np.inf)
+        _settle(net, laws, chain, -np.inf)
     for _ in range(steps):
         centre = 0
         if vehicles > 1 and uniform(dice) < _TAIL_SWAP_CHANCE:
@@ -143,4 +145,4 @@ def anneal(net: Network, geography: Geography, chain: ChainState, steps: int, te
         if centre == 0 or uniform(dice) < 0.7:
             count += remove_strings(net, near, chain.reward, draft, dice, chain.candidates[count:])
         _recreate(net, geography.legs, chain, count, temperature)
-        _settle(net, chain, _total(chain.accepted.profit) + temperature * math.log(1.0 - uniform(dice)))
+        _settle(net, laws, chain, _total(chain.accepted.profit) + temperature * math.log(1.0 - uniform(dice)))

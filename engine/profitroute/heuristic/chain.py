@@ -6,9 +6,11 @@ import numpy as np
 
 from profitroute.heuristic.annealing import ChainState, Harvest, anneal
 from profitroute.heuristic.dice import seeded_dice
-from profitroute.heuristic.draft import empty_draft, empty_snapshot
+from profitroute.heuristic.draft import Snapshot, empty_draft, empty_snapshot
 from profitroute.heuristic.insertion import Geography
 from profitroute.kernels.compiled import frozen
+from profitroute.kernels.kinds import marked_route, split_route
+from profitroute.kernels.lattice import laws_for
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network, leg_times
 from profitroute.kernels.routes import listed_from
@@ -24,11 +26,13 @@ def build_geography(net: Network) -> Geography:
     legs = np.empty((*times.shape, 4), dtype=np.float32)
     legs[..., 0], legs[..., 1], legs[..., 2], legs[..., 3] = net.cost, times, net.cost.T, times.T
     # Two stops are close if one can follow the other cheaply: the drive, plus the penalty for the gap in time.
-    apart = net.opens[None, 1:] - net.closes[1:, None]
+    stops = slice(1, 2 * net.n + 1)
+    apart = net.opens[None, stops] - net.closes[stops, None]
     np.maximum(apart, apart.T, out=apart)
     np.maximum(apart, 0.0, out=apart)
-    apart *= net.early_rate + net.late_rate
-    apart += net.cost[1:, 1:]
+    cost_a_time = net.cost.mean() / (times.mean() or 1.0)
+    apart *= net.early_rate + net.late_rate if net.rules.late_chance == 1.0 else cost_a_time
+    apart += net.cost[stops, stops]
     np.fill_diagonal(apart, -1.0)
     count = min(_NEIGHBOURS, 2 * net.n)
     closest = np.argpartition(apart, count - 1, axis=1)[:, :count]
@@ -39,13 +43,14 @@ def build_geography(net: Network) -> Geography:
 class Chain:
     """Maximises the rewards of the requests served, less all costs."""
 
-    def __init__(self, net: Network, geography: Geography, vehicles: int, seed: np.random.SeedSequence) -> None:
+    def __init__(self, net: Network, geography: Geography, seed: np.random.SeedSequence) -> None:
         self._net, self._geography = net, geography
-        n, width = net.n, min(2 * net.n, _LONGEST_HARVESTED)
+        n, width = net.n, min(2 * net.n + 1, _LONGEST_HARVESTED)
+        kinds = np.repeat(np.arange(len(net.kinds)), net.kinds["vehicles"])
         self._state = ChainState(
-            draft=empty_draft(n, vehicles),
-            accepted=empty_snapshot(n, vehicles),
-            best=empty_snapshot(n, vehicles),
+            draft=empty_draft(net, kinds),
+            accepted=empty_snapshot(net, kinds),
+            best=empty_snapshot(net, kinds),
             harvest=Harvest(
                 np.full(_HARVEST_SLOTS, -np.inf),
                 np.zeros(_HARVEST_SLOTS, np.int64),
@@ -55,7 +60,7 @@ class Chain:
             dice=seeded_dice(seed),
             candidates=np.zeros(n, np.int64),
             ranks=np.zeros(n),
-            trial_profit=np.zeros(vehicles),
+            trial_profit=np.zeros(len(kinds)),
         )
 
     def restart(self, reward: np.ndarray, routes: Sequence[Route]) -> None:
@@ -63,24 +68,37 @@ class Chain:
         state = self._state
         state.reward[:] = reward
         state.draft.length[:], state.draft.vehicle_of[:], state.draft.edited[:] = 0, -1, True
-        state.accepted.length[:], state.accepted.stops[:, 1], state.accepted.profit[:] = 0, 0, 0.0
+        state.accepted.length[:], state.accepted.stops[:, 1], state.accepted.profit[:] = 0, state.draft.stops[:, 0], 0.0
         state.best.profit[:] = -np.inf
-        for vehicle, route in enumerate(routes):
-            state.draft.stops[vehicle, 1 : len(route) + 1] = route
-            state.draft.length[vehicle] = len(route)
+        for route in routes:
+            kind, stops = split_route(self._net.n, route)
+            vehicle = np.flatnonzero((state.draft.kind == kind) & (state.draft.length == 0))[0]
+            state.draft.stops[vehicle, 1 : len(stops) + 1] = stops
+            state.draft.length[vehicle] = len(stops)
         self.step(0, 0.0)
 
     def step(self, steps: int, temperature: float) -> None:
-        anneal(self._net, self._geography, self._state, int(steps), float(temperature))
+        anneal(self._net, laws_for(self._net), self._geography, self._state, int(steps), float(temperature))
 
     @property
     def best_score(self) -> float:
         return float(self._state.best.profit.sum())
 
     def best_routes(self) -> Routes:
-        best = self._state.best
+        return self._routes(self._state.best)
+
+    def current_routes(self) -> Routes:
+        return self._routes(self._state.accepted)
+
+    @property
+    def unserved(self) -> np.ndarray:
+        """By request, in the current plan."""
+        return self._state.draft.vehicle_of < 0
+
+    def _routes(self, plan: Snapshot) -> Routes:
+        rows = zip(self._state.draft.kind.tolist(), plan.stops, plan.length, strict=True)
         return tuple(
-            tuple(row[1 : size + 1].tolist()) for row, size in zip(best.stops, best.length, strict=True) if size
+            marked_route(self._net.n, kind, tuple(row[1 : size + 1].tolist())) for kind, row, size in rows if size
         )
 
     def harvest(self, above: float, most: int) -> Listed:

@@ -4,6 +4,8 @@ import numpy as np
 
 from profitroute.kernels.compiled import inlined
 
+_BLINK = 0.03
+
 
 def seeded_dice(seed: np.random.SeedSequence) -> np.ndarray:
     # Padded to keep two threads' states off one cache line.
@@ -20,3 +22,9 @@ def uniform(dice: np.ndarray) -> float:
 @inlined
 def below(dice: np.ndarray, count: int) -> int:
     return int(uniform(dice) * count)
+
+
+@inlined
+def blinks(dice: np.ndarray) -> bool:
+    """Whether to overlook a position, which varies a greedy choice."""
+    return uniform(dice) <= _BLINK

@@ -2,38 +2,50 @@
 
 import numpy as np
 
+from profitroute.kernels.kinds import marked_route, network_of
 from profitroute.kernels.network import Network, leg_times
-from profitroute.model.plan import Routes
+from profitroute.model.plan import Route, Routes
+
+_EXTRA_DEVIATIONS = 0.5  # for a Gamma's skew
 
 
 def greedy_routes(net: Network) -> Routes:
     """Each vehicle carries one load at a time: next, the one that earns most for its time. Required loads go first."""
-    pickups = np.arange(1, net.n + 1)
-    deliveries, legs = pickups + net.n, leg_times(net)
-    waiting = net.load[pickups] <= net.vehicle.capacity
-
-    def penalty(nodes: np.ndarray, times: np.ndarray) -> np.ndarray:
-        early, late = net.opens[nodes] - times, times - net.closes[nodes]
-        return net.early_rate * np.maximum(early, 0.0) + net.late_rate * np.maximum(late, 0.0)
-
-    routes = []
-    for _ in range(net.vehicles):
-        route, here, time = list[int](), 0, 0.0
-        while True:
-            picked = time + legs[here, pickups]
-            delivered = picked + legs[pickups, deliveries]
-            gain = net.revenue - net.cost[here, pickups] - net.cost[pickups, deliveries]
-            gain -= penalty(pickups, picked) + penalty(deliveries, delivered)
-            gain -= net.cost[deliveries, 0] - (net.cost[here, 0] if route else -net.vehicle.fixed_cost)
-            possible = waiting & (delivered + legs[deliveries, 0] <= net.vehicle.max_duration)
-            choices = possible & (net.required if (possible & net.required).any() else gain > 0)
-            if not choices.any():
+    routes, unserved = [], np.ones(net.n, np.bool_)
+    for kind in range(len(net.kinds)):
+        own = network_of(net, [kind])
+        legs = leg_times(own)
+        for _ in range(own.vehicles):
+            if not (route := _greedy_route(own, legs, unserved)):
                 break
-            request = int(np.where(choices, gain / np.maximum(delivered - time, 1e-9), -np.inf).argmax())
-            waiting[request] = False
-            route += [request + 1, request + 1 + net.n]
-            here, time = route[-1], delivered[request]
-        if not route:
-            break
-        routes.append(tuple(route))
+            routes.append(marked_route(net.n, kind, route))
     return tuple(routes)
+
+
+def _greedy_route(net: Network, legs: np.ndarray, unserved: np.ndarray) -> Route:
+    pickups = np.arange(1, net.n + 1)
+    deliveries, rules = pickups + net.n, net.rules
+    fits = (net.load[pickups] <= net.vehicle.capacity) & (net.cargo <= net.room[0]).all(axis=1)
+
+    def visit(nodes: np.ndarray | int, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The penalty, and when service starts."""
+        early, late = net.opens[nodes] - times, times - net.closes[nodes]
+        margin = 0.0 if rules.certain else (rules.deviations + _EXTRA_DEVIATIONS) * np.sqrt(net.scale * times)
+        penalty = net.early_rate * np.maximum(early, 0.0) + net.late_rate * np.maximum(late, 0.0)
+        return np.where(times + margin <= rules.due[nodes], penalty, np.inf), times + rules.waits * np.maximum(early, 0)
+
+    route, here, time = list[int](), 0, 0.0
+    while True:
+        at_pickup, picked = visit(pickups, time + legs[here, pickups])
+        at_delivery, delivered = visit(deliveries, picked + legs[pickups, deliveries])
+        at_home, ends = visit(0, delivered + legs[deliveries, 0])
+        gain = net.revenue - net.cost[here, pickups] - net.cost[pickups, deliveries] - at_pickup - at_delivery
+        gain -= net.cost[deliveries, 0] - (net.cost[here, 0] if route else -net.vehicle.fixed_cost)
+        possible = unserved & fits & (ends <= net.vehicle.max_duration) & np.isfinite(gain - at_home)
+        choices = possible & (net.required if (possible & net.required).any() else gain > 0)
+        if not choices.any():
+            return tuple(route)
+        request = int(np.where(choices, gain / np.maximum(delivered - time, 1e-9), -np.inf).argmax())
+        unserved[request] = False
+        route += [request + 1, request + 1 + net.n]
+        here, time = route[-1], delivered[request]

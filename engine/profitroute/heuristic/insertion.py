@@ -1,16 +1,15 @@
-"""Cheapest insertion of one request. Vehicles never wait, so an insertion delays every later stop alike."""
+"""Cheapest insertion of one request."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from profitroute.heuristic.dice import uniform
-from profitroute.heuristic.draft import Draft, refresh
+from profitroute.heuristic.dice import blinks
+from profitroute.heuristic.draft import Draft, is_papers_model, refresh
+from profitroute.heuristic.timed_insertion import cheapest_timed
 from profitroute.kernels.compiled import inlined, routine
 from profitroute.kernels.network import Network
-from profitroute.kernels.timing import punctual_penalty
-
-_BLINK = 0.03  # the chance of overlooking a position, which varies the greedy choice
+from profitroute.kernels.punctual import punctual_penalty
 
 
 class Geography(NamedTuple):
@@ -62,7 +61,7 @@ def _cheapest_in_route(
             cost += punctual_penalty(net, delivery, delivered_at)
             if cost + slope_from[last + 1] * total_delay < limit and total_delay <= spare_time:
                 cost += _delay_cost(net, draft, vehicle, last + 1, total_delay)
-                if cost < limit and uniform(dice) > _BLINK:
+                if cost < limit and not blinks(dice):
                     limit, after_pickup, after_delivery = cost, first, last
     return limit, after_pickup, after_delivery
 
@@ -72,13 +71,16 @@ def insert_cheapest(
     net: Network, legs: np.ndarray, reward: np.ndarray, draft: Draft, dice: np.ndarray, request: int, limit: float
 ) -> None:
     """Insert the request where it costs least, if that is under `limit`."""
-    chosen, after_pickup, after_delivery, tried_empty = -1, 0, 0, False
+    chosen, after_pickup, after_delivery, tried_empty = -1, 0, 0, -1
     for vehicle in range(len(draft.length)):
         if draft.length[vehicle] == 0:
-            if tried_empty:
+            if tried_empty == draft.kind[vehicle]:
                 continue
-            tried_empty = True
-        limit, first, last = _cheapest_in_route(net, legs, draft, dice, vehicle, request, limit)
+            tried_empty = draft.kind[vehicle]
+        if is_papers_model(net):
+            limit, first, last = _cheapest_in_route(net, legs, draft, dice, vehicle, request, limit)
+        else:
+            limit, first, last = cheapest_timed(net, legs, draft, dice, vehicle, request, limit)
         if first >= 0:
             chosen, after_pickup, after_delivery = vehicle, first, last
     if chosen < 0:

@@ -9,6 +9,7 @@ from profitroute.kernels.network import Network
 
 _LONGEST_STRING = 8
 _MOST_STRINGS = 3
+_WHOLE_SWAP_CHANCE = 0.3  # for two vehicles of different kinds
 
 
 @inlined
@@ -71,6 +72,8 @@ def swap_tails(net: Network, reward: np.ndarray, draft: Draft, dice: np.ndarray)
     other = (one + 1 + below(dice, vehicles - 1)) % vehicles
     cut = _empty_position_near(net, draft, one, uniform(dice) * draft.arrival[one, draft.length[one] + 1])
     other_cut = _empty_position_near(net, draft, other, draft.arrival[one, cut])
+    if draft.kind[one] != draft.kind[other] and uniform(dice) < _WHOLE_SWAP_CHANCE:
+        cut = other_cut = 0
     tail, other_tail = draft.length[one] - cut, draft.length[other] - other_cut
     for step in range(1, max(tail, other_tail) + 1):
         mine, theirs = draft.stops[one, cut + step], draft.stops[other, other_cut + step]
@@ -79,4 +82,5 @@ def swap_tails(net: Network, reward: np.ndarray, draft: Draft, dice: np.ndarray)
     for vehicle in (one, other):
         draft.edited[vehicle] = True
         refresh(net, reward, draft, vehicle)
-    return draft.stops[one, cut] if uniform(dice) < 0.5 else draft.stops[other, other_cut]
+    seam = draft.stops[one, cut] if uniform(dice) < 0.5 else draft.stops[other, other_cut]
+    return seam if seam <= 2 * net.n else 0

@@ -5,17 +5,22 @@ from typing import NamedTuple
 import numpy as np
 
 from profitroute.kernels.compiled import frozen
-from profitroute.kernels.vehicle import Vehicle, vehicle_of
+from profitroute.kernels.time_rules import TimeRules, time_rules
+from profitroute.kernels.vehicle import KIND, Vehicle
 from profitroute.model.instance import Instance
-from profitroute.model.tolerance import exact_loads
+from profitroute.model.tolerance import kind_duration_limit, load_limits, load_table
 
 
 class Network(NamedTuple):
-    """Nodes are numbered depot 0, pickups 1..n, deliveries n+1..2n. Times count from the departure."""
+    """Nodes are numbered depot 0, pickups 1..n, deliveries n+1..2n. Times count from the first departure.
+
+    Each further kind of vehicle has a depot node of its own after those. The heuristic and the paper's tree take all
+    kinds at once; the table and the walk take one, from `kinds.network_of`.
+    """
 
     n: int
     vehicles: int
-    vehicle: Vehicle
+    vehicle: Vehicle  # of several kinds, the best that any offers
     scale: float  # the Gamma scale β
     early_rate: float
     late_rate: float
@@ -23,32 +28,86 @@ class Network(NamedTuple):
     shape: np.ndarray  # [from, to], the Gamma shape of the travel time
     opens: np.ndarray  # by node; 0 without a window
     closes: np.ndarray  # by node; infinite without a window
-    service: np.ndarray  # by node
+    service: np.ndarray  # by node; at a depot, the time until the shift begins
     load: np.ndarray  # by node; negative at a delivery. Sums of these are exact
     revenue: np.ndarray  # by request
     required: np.ndarray  # by request
+    rules: TimeRules
+    kinds: np.ndarray  # KIND
+    cargo: np.ndarray  # [request, dimension]: further loads. A skill is one that only some kinds have room for
+    room: np.ndarray  # [kind, dimension]
 
 
 def build_network(instance: Instance) -> Network:
-    fleet, requests, start = instance.fleet, instance.requests, instance.departure
-    windows = np.array([stop.window or (start, np.inf) for stop in instance.stops], dtype=np.float64) - start
-    quantity = exact_loads(instance)
+    requests, kinds, n = instance.requests, instance.vehicle_kinds, len(instance.requests)
+    start, stops = min(kind.leave for kind in kinds), instance.stops[1 : 2 * n + 1]
+    homes = [0, *range(2 * n + 1, 2 * n + len(kinds))]
+
+    def by_node(at_homes: list, at_stops: list) -> np.ndarray:
+        return np.array([at_homes[0], *at_stops, *at_homes[1:]], dtype=np.float64)
+
+    windows = by_node([(start, kind.due) for kind in kinds], [stop.window or (start, np.inf) for stop in stops]) - start
+    service = by_node([kind.leave - start for kind in kinds], [stop.service for stop in stops])
+    cargo, room = _loads(instance)
+    dearest = max(kind.distance_cost for kind in kinds)
+    records = np.zeros(len(kinds), KIND)
+    records["capacity"], records["home"] = room[:, 0], homes
+    records["fixed_cost"] = [kind.fixed_cost for kind in kinds]
+    records["max_duration"] = service[homes] + [kind_duration_limit(instance, kind) for kind in kinds]
+    records["rate"] = [kind.distance_cost / dearest if dearest else 1.0 for kind in kinds]
+    records["vehicles"] = [min(kind.vehicles, n) for kind in kinds]
+    rules = time_rules(instance, windows, start, service[homes])
     return Network(
-        n=len(requests),
-        vehicles=int(min(fleet.vehicles, len(requests))),
-        vehicle=vehicle_of(instance),
+        n=n,
+        vehicles=int(min(records["vehicles"].sum(), n)),
+        vehicle=best_vehicle(records),
         scale=float(instance.travel_time.beta),
-        early_rate=float(instance.costs.earliness),
+        early_rate=0.0 if instance.windows.wait else float(instance.costs.earliness),
         late_rate=float(instance.costs.tardiness),
-        cost=frozen(instance.costs.distance * instance.distance_matrix),
-        shape=frozen(instance.travel_time.alpha * instance.duration_matrix),
+        cost=frozen(dearest * _between_nodes(instance, instance.distance_matrix)),
+        shape=frozen(_shape_a_duration(instance) * _between_nodes(instance, instance.duration_matrix)),
         opens=frozen(windows[:, 0]),
         closes=frozen(windows[:, 1]),
-        service=frozen([0.0, *(stop.service for stop in instance.stops[1:])]),
-        load=frozen(np.concatenate([[0.0], quantity, -quantity])),
+        service=frozen(service),
+        load=frozen(by_node([0.0] * len(kinds), [*cargo[:, 0], *-cargo[:, 0]])),
         revenue=frozen([request.revenue for request in requests]),
         required=frozen([request.required for request in requests], np.bool_),
+        rules=rules,
+        kinds=frozen(records, KIND),
+        cargo=frozen(cargo[:, 1:]),
+        room=frozen(room[:, 1:]),
     )
+
+
+def best_vehicle(kinds: np.ndarray) -> Vehicle:
+    return Vehicle(*map(float, (kinds["capacity"].max(), kinds["fixed_cost"].min(), kinds["max_duration"].max())))
+
+
+def _shape_a_duration(instance: Instance) -> float:
+    """Shape times β is always the mean time."""
+    travel = instance.travel_time
+    return 1 / travel.beta if travel.certain else travel.alpha
+
+
+def _between_nodes(instance: Instance, matrix: np.ndarray) -> np.ndarray:
+    kinds, stops = instance.vehicle_kinds, range(1, 2 * len(instance.requests) + 1)
+    starts, ends = [kind.start for kind in kinds], [kind.end for kind in kinds]
+    if starts == ends == [0]:
+        return matrix[: len(stops) + 1, : len(stops) + 1]
+    columns = [ends[0], *stops, *ends[1:]]
+    chosen = matrix[np.ix_([starts[0], *stops, *starts[1:]], [column or 0 for column in columns])]
+    return chosen * [column is not None for column in columns]
+
+
+def _loads(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
+    """[request, dimension] and [kind, dimension], with the dimension that binds most first."""
+    requests, kinds = instance.requests, instance.vehicle_kinds
+    cargo, room = load_table(instance), np.array([load_limits(instance, kind) for kind in kinds])
+    order = np.argsort(-cargo.sum(axis=0) / room.max(axis=0), kind="stable")
+    barred = np.array([[not set(request.skills) <= set(kind.skills) for request in requests] for kind in kinds])
+    patterns = np.unique(barred[barred.any(axis=1)], axis=0)
+    has_room = ~(barred[:, None] == patterns).all(axis=2)
+    return np.hstack([cargo[:, order], patterns.T]), np.hstack([room[:, order], has_room * len(requests)])
 
 
 def possible_arcs(net: Network) -> np.ndarray:
@@ -71,20 +130,12 @@ def shortest_paths(lengths: np.ndarray) -> np.ndarray:
     return reach
 
 
-def quickest_legs(legs: np.ndarray) -> np.ndarray:
-    """[from, to]: the least time by way of any stops."""
-    quickest = legs.copy()
-    np.fill_diagonal(quickest, 0)
-    for stop in range(1, len(legs)):
-        np.minimum(quickest, quickest[:, [stop]] + quickest[stop], out=quickest)
-    return quickest
-
-
 def longest_duration(net: Network) -> float:
-    """No feasible route lasts longer: it enters each node once at most, at worst by its longest leg."""
-    return float(min(net.vehicle.max_duration, leg_times(net).max(axis=0).sum() * (1 + 1e-12)))
+    """No feasible route ends later: after any wait it enters each node once at most, at worst by its longest leg."""
+    waiting = max(0.0, net.opens.max()) if net.rules.waits else 0.0
+    return float(min(net.vehicle.max_duration, (waiting + leg_times(net).max(axis=0).sum()) * (1 + 1e-12)))
 
 
 def leg_times(net: Network) -> np.ndarray:
-    """[from, to]: the mean time from arriving at one node to arriving at the next."""
+    """[from, to]: the mean time from starting service at one node to arriving at the next."""
     return net.service[:, None] + net.scale * net.shape

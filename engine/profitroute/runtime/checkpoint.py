@@ -14,15 +14,17 @@ from typing import Any
 
 import numpy as np
 
+from profitroute.bounds.quota import Limit, Quota
 from profitroute.errors import InputError
 from profitroute.formats.atomic import write_atomic
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
+from profitroute.model.document import format_version
 from profitroute.model.instance import Instance
 from profitroute.model.plan import Routes
 from profitroute.search.tree import Subtree
 
-FORMAT, FORMAT_VERSION = "profitroute checkpoint", 1
+FORMAT, FORMAT_VERSION = "profitroute checkpoint", 2  # one that needs nothing new is written as version 1
 
 
 @dataclass
@@ -33,8 +35,11 @@ class Checkpoint:
     gap: float = 0.0  # subtrees were dropped at this gap
     routes: Routes | None = None
     bound: float = math.inf
+    pruned_against: float | None = None  # where a lattice made a plan look better than `routes`
     prices: np.ndarray | None = None
-    best_route: float = 0.0
+    limit_prices: list[float] = field(default_factory=list)
+    best_route: list[float] = field(default_factory=lambda: [0.0])  # by kind
+    cases: list[tuple[Quota, float]] = field(default_factory=list)  # with their bounds; all else is of the first
     slack: float = 0.0  # the most that better prices could lower the bound
     stage: str = "root"
     target: float = 0.0
@@ -48,13 +53,16 @@ def fingerprint(instance: Instance, net: Network) -> str:
 
     The numbers and their order are part of the format.
     """
-    fleet, digest = instance.fleet, hashlib.sha256()
+    fleet, digest = instance.vehicle_kinds[0], hashlib.sha256()
     quantities = np.array([request.quantity for request in instance.requests], dtype=np.float64)
     longest = math.inf if fleet.max_duration is None else fleet.max_duration
+    is_version_1 = format_version(instance) == 1
+    rules, kinds = net.rules, net.kinds.tolist()
     for part in (
-        *(net.n, net.vehicles, fleet.capacity + 1e-9, fleet.fixed_cost, longest + 1e-9),
+        *(net.n, net.vehicles, fleet.capacity[0] + 1e-9, fleet.fixed_cost, longest + 1e-9),
         *(net.scale, net.early_rate, net.late_rate, net.cost, net.shape, net.opens, net.closes, net.service),
-        *(np.concatenate([[0.0], quantities, -quantities]), net.revenue, net.required),
+        *(np.concatenate([[0.0], quantities, -quantities]) if is_version_1 else net.load, net.revenue, net.required),
+        *(() if is_version_1 else (rules.waits, rules.certain, rules.late_chance, kinds, net.cargo, net.room)),
     ):
         mantissa, exponent = np.frexp(np.asarray(part, dtype=np.float64) + 0.0)
         digest.update(np.round(mantissa * 2.0**40).astype("<f8").tobytes() + exponent.astype("<i4").tobytes())
@@ -62,22 +70,26 @@ def fingerprint(instance: Instance, net: Network) -> str:
 
 
 def write_checkpoint(path: str | os.PathLike[str], instance: str, saved: Checkpoint) -> None:
+    is_plain = not saved.cases and saved.pruned_against is None and len(saved.best_route) == 1
     header = {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format_version": 1 if is_plain else FORMAT_VERSION,
         "instance": instance,
         "method": saved.method,
         "gap": saved.gap,
         "routes": saved.routes,
         "bound": repr(float(saved.bound)),
         "prices": None if saved.prices is None else saved.prices.tolist(),
-        "best_route": saved.best_route,
+        "best_route": saved.best_route[0] if is_plain else saved.best_route,
         "slack": repr(float(saved.slack)),
         "stage": saved.stage,
         "target": saved.target,
         "listed_loss": saved.listed_loss,
         "listed": bool(saved.listed),
     }
+    if not is_plain:
+        header["limit_prices"], header["pruned_against"] = saved.limit_prices, saved.pruned_against
+        header["cases"] = [(*quota, repr(float(bound))) for quota, bound in saved.cases]
     arrays: dict[str, Any] = {
         "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
         "open_paths": np.fromiter(chain.from_iterable(subtree.path for subtree in saved.open), np.int64),
@@ -120,8 +132,10 @@ def _parse(arrays: np.lib.npyio.NpzFile, instance: str, method: str) -> Checkpoi
     header = json.loads(arrays["header"].tobytes())
     if header["format"] != FORMAT:
         raise InputError("it is not a profitroute checkpoint")
-    if header["format_version"] != FORMAT_VERSION:
-        raise InputError(f"it has format version {header['format_version']}, and this release reads {FORMAT_VERSION}")
+    if header["format_version"] not in (1, FORMAT_VERSION):
+        raise InputError(
+            f"it has format version {header['format_version']}, and this release reads up to {FORMAT_VERSION}"
+        )
     if header["instance"] != instance:
         raise InputError("it belongs to another instance")
     if header["method"] != method:
@@ -134,7 +148,13 @@ def _parse(arrays: np.lib.npyio.NpzFile, instance: str, method: str) -> Checkpoi
         routes=None if header["routes"] is None else tuple(map(tuple, header["routes"])),
         bound=float(header["bound"]),
         prices=None if header["prices"] is None else np.array(header["prices"], np.float64),
-        best_route=float(header["best_route"]),
+        pruned_against=header.get("pruned_against"),
+        limit_prices=[*map(float, header.get("limit_prices", []))],
+        best_route=np.array(header["best_route"], np.float64).reshape(-1).tolist(),
+        cases=[
+            (Quota(tuple(vehicles), tuple(Limit(*limit) for limit in limits)), float(bound))
+            for vehicles, limits, bound in header.get("cases", [])
+        ],
         slack=float(header["slack"]),
         stage=header["stage"],
         target=float(header["target"]),

@@ -7,6 +7,7 @@ from profitroute.errors import InputError
 from profitroute.formats.atomic import check_writable
 from profitroute.kernels.network import Network
 from profitroute.model.instance import Instance
+from profitroute.model.plan import Plan
 from profitroute.runtime.checkpoint import Checkpoint, fingerprint, read_checkpoint, write_checkpoint
 from profitroute.runtime.run import Run
 
@@ -30,6 +31,8 @@ class Checkpointer:
         check_writable(path)
         if self.resumed.gap > run.gap:  # its open subtrees leave out plans that this run must still look at
             self.resumed.stage, self.resumed.open, self.resumed.listed = "root", [], []
+        if self.resumed.pruned_against is not None:
+            run.to_beat = Plan(self.resumed.pruned_against, ())
         run.on_pulse = self._save_if_due
 
     def forget_search(self) -> None:
@@ -48,6 +51,7 @@ class Checkpointer:
             return
         run, saved = self._run, self.describe()
         saved.gap, saved.bound = run.gap, run.bound
+        saved.pruned_against = run.to_beat.value if run.to_beat.value > run.best.value else None
         saved.routes = None if run.objective is None else run.best.routes
         try:
             write_checkpoint(self._path, self._instance, saved)

@@ -21,7 +21,9 @@ def _marker() -> Path:
     import llvmlite.binding
     import numba
 
-    sources = [file for part in ("kernels", "heuristic", "bounds", "search") for file in _PACKAGE.glob(f"{part}/*.py")]
+    sources = [
+        file for part in ("kernels", "heuristic", "bounds", "search") for file in _PACKAGE.glob(f"{part}/**/*.py")
+    ]
     stamps = sorted((str(file), file.stat().st_mtime_ns) for file in sources)
     facts = stamps, sys.version, numba.__version__, platform.machine(), llvmlite.binding.get_host_cpu_name()
     return cache_root() / f"ready-{hashlib.sha256(repr(facts).encode()).hexdigest()[:16]}"
@@ -77,18 +79,23 @@ def _warm_up_root() -> None:
     from profitroute.bounds.grid import Grid
     from profitroute.bounds.relaxation import without_idling
     from profitroute.bounds.table_builder import TableBuilder
+    from profitroute.bounds.waiting.builder import StepBuilder
+    from profitroute.bounds.waiting.deadlines import waiting_ways
+    from profitroute.bounds.waiting.graph import set_rules, step_graph
     from profitroute.heuristic.chain import Chain, build_geography
     from profitroute.kernels.routes import scored_plan
     from profitroute.search.warm_up import toy_network
 
     net, grid = toy_network(), Grid(1.0, 1)
     scored_plan(net, [(1, 2)])
-    Chain(net, build_geography(net), 1, np.random.SeedSequence(0)).restart(net.revenue, ())
-    relaxation = without_idling(net)
+    Chain(net, build_geography(net), np.random.SeedSequence(0)).restart(net.revenue, ())
+    relaxation, ways = without_idling(net), waiting_ways(net)
     rules = graph_rules(net, relaxation, grid, np.array([grid.forever]))
     graph = build_graph(rules, 1e6 + graph_size(rules).table_bytes, in_turn)
-    assert graph
+    steps = step_graph(set_rules(net, ways, ways.due, 1.0), 1e6, 1, bool)
+    assert graph and steps
     TableBuilder(net, relaxation, grid, graph, 1, in_turn).build(np.ones(3), 1.0)
+    StepBuilder(net, ways, ways.due, np.inf, 1.0, steps, 1, in_turn).build(np.ones(3), 1.0)
 
 
 if __name__ == "__main__":

@@ -6,28 +6,25 @@ from collections.abc import Iterable
 from profitroute.model.evaluate import evaluate
 from profitroute.model.instance import Instance
 from profitroute.model.result import Result, Stats, Status, StopReason
+from profitroute.runtime.appraisal import model_routes
 from profitroute.runtime.run import Run
 from profitroute.runtime.workers import Workers
 
-_OPTIMAL_WITHIN = 1e-6
+_OPTIMAL_WITHIN, _NUMERICALLY_OPTIMAL_WITHIN = 1e-6, 1e-4
 
 
 def discard_false_bound(run: Run, true_bounds: Iterable[float]) -> bool:
     """A bound materially below a plan is a fault of ours or of a checkpoint. Then only the simplest ones are kept."""
     best = run.objective
-    if best is None or run.bound >= best - _tolerance(best):
+    if best is None or run.bound >= best - 2 * run.tolerance:
         return False
     run.notify(
         f"Internal error: the bound {run.bound:,.2f} is below a plan worth {best:,.2f}, so it is false and nothing is "
         "proven. The plan itself has been checked. Please report this, with the instance and any checkpoint."
     )
-    run.bound = min(bound for bound in true_bounds if bound >= best - _tolerance(best))
+    run.bound = min(bound for bound in true_bounds if bound >= best - 2 * run.tolerance)
     run.history = [(seconds, objective, None) for seconds, objective, _ in run.history]
     return True
-
-
-def _tolerance(objective: float) -> float:
-    return _OPTIMAL_WITHIN * max(1.0, abs(objective))
 
 
 def conclude(instance: Instance, run: Run, workers: Workers, method: str, reason: StopReason) -> Result:
@@ -35,13 +32,15 @@ def conclude(instance: Instance, run: Run, workers: Workers, method: str, reason
     status: Status
     objective: float | None = None
     bound: float | None = run.bound
+    routes = model_routes(instance, run.best.routes)
     if run.objective is not None:
-        evaluation = evaluate(instance, run.best.routes)
+        evaluation = evaluate(instance, routes)
         if evaluation.violations:
             raise RuntimeError(f"profitroute found a plan that breaks a rule, which is a bug: {evaluation.violations}")
         objective = evaluation.objective
         bound = max(run.bound, objective)  # they can differ by rounding alone
-        is_proven = bound - objective <= _tolerance(objective) and reason != "internal error"
+        share = _NUMERICALLY_OPTIMAL_WITHIN if instance.is_numerical else _OPTIMAL_WITHIN
+        is_proven = bound - objective <= share * max(1.0, abs(objective)) and reason != "internal error"
         status = "optimal" if is_proven else "feasible"
     elif run.bound == -math.inf:
         status, bound = "infeasible", None
@@ -61,4 +60,4 @@ def conclude(instance: Instance, run: Run, workers: Workers, method: str, reason
         profile=dict(run.profile),
         nodes_on_ray=run.profile["ray_nodes"],
     )
-    return Result(instance, status, objective, bound, tuple(sorted(run.best.routes)), stats)
+    return Result(instance, status, objective, bound, routes, stats)

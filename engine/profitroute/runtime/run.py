@@ -16,6 +16,8 @@ from profitroute.search.cutoff import cutoff_above
 
 # Half the tolerance that `optimal` promises, which leaves the rest to the final evaluation's rounding.
 _PROOF_TOLERANCE = 5e-7
+_NUMERICAL_TOLERANCE = 9e-5  # of the 1e-4 promised where the arrival law has no closed form
+_NUMERICAL_NOISE = 1e-5  # covers the rounding of a law, and is part of every bound
 _REPORT_SECONDS = 0.1
 _HISTORY_SECONDS = 0.05
 
@@ -43,6 +45,9 @@ class Run:
         # Above 1 a better plan could lower the cutoff; and rounding must not leave the gap a hair too wide.
         self.gap = min(gap, 1.0) * (1 - 1e-6)
         self.best, self.bound = NO_PLAN, math.inf
+        self.to_beat = NO_PLAN  # what the trees prune against: `best`, or a plan that only looks better on a lattice
+        self._appraise: Callable[[Plan], Plan] | None = None
+        self._share_tolerated = _PROOF_TOLERANCE
         self.notices: list[str] = []
         self.explanations: set[str] = set()
         self.history: list[tuple[float, float | None, float | None]] = []
@@ -72,10 +77,32 @@ class Run:
         """Plans worth no more than this are of no interest."""
         return cutoff_above(self.best.value, self.gap)
 
+    @property
+    def searched_above(self) -> float:
+        """The trees may have dropped plans worth up to this."""
+        return cutoff_above(self.to_beat.value, self.gap)
+
+    @property
+    def tolerance(self) -> float:
+        """The gap that counts as a proof."""
+        return self._share_tolerated * max(1.0, abs(self.objective or 0.0))
+
+    def use_lattice(self, appraise: Callable[[Plan], Plan]) -> None:
+        """Plans are then offered at no less than their worth, and `appraise` finds it."""
+        self._appraise, self._share_tolerated = appraise, _NUMERICAL_TOLERANCE
+        self.gap = max(self.gap, _NUMERICAL_NOISE)
+
     def offer(self, plan: Plan) -> None:
+        if plan.value > self.best.value and self._appraise:
+            plan = self._appraise(plan)
         if plan.value > self.best.value:
-            self.best = plan
+            self.best, self.to_beat = plan, max(self.to_beat, plan)
             self._remember()
+
+    def offer_from_tree(self, plan: Plan) -> None:
+        """The tree prunes against it from now on, whatever its true worth."""
+        self.offer(plan)
+        self.to_beat = max(self.to_beat, plan)
 
     def tighten(self, bound: float) -> None:
         """Record that no plan is worth more than `bound`."""
@@ -100,7 +127,7 @@ class Run:
             self._report()
 
     def stop_reason(self) -> StopReason | None:
-        if self.bound <= cutoff_above(self.best.value, _PROOF_TOLERANCE):
+        if self.bound <= cutoff_above(self.best.value, self._share_tolerated):
             return "proved"
         if self.bound <= self.cutoff:
             return "gap"

@@ -160,7 +160,7 @@ class Workers:
     ) -> None:
         """Search a tree for about `nodes` nodes, sharing the run's best plan."""
         run = self._run
-        self._search_for(frontier, lambda: run.best, run.offer, on_listed, on_step, nodes, local=False)
+        self._search_for(frontier, lambda: run.to_beat, run.offer_from_tree, on_listed, on_step, nodes, local=False)
 
     def search_routes(self, frontier: Frontier, on_listed: Callable[[Listed], None], nodes: float) -> float:
         """Search a pricing tree on threads. Returns the best reduced profit found."""

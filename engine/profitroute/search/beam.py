@@ -7,28 +7,35 @@ import numpy as np
 
 from profitroute.bounds.table import Table, completion
 from profitroute.kernels.compiled import inlined, kernel
+from profitroute.kernels.lattice import laws_for
+from profitroute.kernels.laws import Laws
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
 from profitroute.kernels.routes import listed_from, mask_words
+from profitroute.kernels.scoring import cargo_change
 from profitroute.kernels.timing import (
     CLOCK_FIELDS,
     advance,
     clock_of,
+    departure,
     mean_arrival,
     set_clock,
+    table_time,
 )
-from profitroute.kernels.vehicle import is_in_time
+from profitroute.kernels.vehicle import can_carry, is_in_time
 
 _LABEL = np.dtype(
     [
-        *((name, "i4") for name in ("parent", "node", "hub", "length")),
+        *((name, "i4") for name in ("parent", "node", "hub", "length", "law")),
         ("value", "f8"),
+        ("load", "f8"),
         *CLOCK_FIELDS,
     ]
 )
 _CHILD = np.dtype([("promise", "f8"), ("parent", "i4"), ("edge", "i4")])
 _LAST_PICKUP = 160  # stops into a route
 _LABELS_A_CALL = 50_000
+_MOST_MASSES = 10_000_000  # of all the laws of two depths
 
 
 class _Beam(NamedTuple):
@@ -37,6 +44,7 @@ class _Beam(NamedTuple):
     children: np.ndarray  # a heap of the next depth, the least promising on top
     best: np.ndarray  # the best complete route's value, and how far below it to go on looking
     twins: np.ndarray  # by hash: the last label with those requests, that load set and that stop
+    laws: Laws  # half for the even depths, half for the odd
 
 
 @inlined
@@ -58,6 +66,17 @@ def _repeats(net: Network, served: np.ndarray, label: int, node: int) -> bool:
     return 0 < node <= net.n and served[label, (node - 1) >> 6] >> np.uint64((node - 1) & 63) & np.uint64(1) != 0
 
 
+@inlined
+def _has_room(net: Network, labels: np.ndarray, index: int, node: int) -> bool:
+    fits = can_carry(net.vehicle, labels[index].load + net.load[node])
+    for dimension in range(net.cargo.shape[1] if 0 < node <= net.n else 0):
+        load, earlier = net.cargo[node - 1, dimension], index
+        while earlier > 0:
+            load, earlier = load + cargo_change(net, labels[earlier].node, dimension), labels[earlier].parent
+        fits &= load <= net.room[0, dimension]
+    return fits
+
+
 @kernel
 def _search(
     net: Network, reward: np.ndarray, table: Table, beam: _Beam, repeat_cost: float, first: int, end: int
@@ -65,6 +84,8 @@ def _search(
     """Extend the labels in [first, end), a depth at a time, for a short while. Returns the range to go on from."""
     labels, served, children, graph = beam.labels, beam.served, beam.children, table.graph
     pause = end + _LABELS_A_CALL
+    if first == 0:
+        set_clock(labels[0], departure(net, beam.laws, 0, 0))
     while first < end <= min(pause, len(labels) - len(children)):
         for child in children:
             child.promise = -np.inf
@@ -83,15 +104,18 @@ def _search(
                     continue
                 if 0 < node <= net.n and label.length >= min(2 * net.n + 4, _LAST_PICKUP):
                     continue  # a route that goes round in profitable circles must still come home
-                time = mean_arrival(net, clock_of(label), label.node, node)
+                time = table_time(net, clock_of(label), label.node, node)
                 promise = label.value - net.cost[label.node, node] + completion(table, edge, time)
                 promise -= repeat_cost if repeats else 0.0
                 if node == 0 and promise > beam.best[0]:  # kept even where the table promises more for driving on
                     promise += 1e200
-                if promise > max(children[0].promise, least) and is_in_time(net.vehicle, time) and index + node > 0:
-                    _sift_in(children, promise, index, edge)
+                if promise > max(children[0].promise, least) and index + node > 0:
+                    in_time = is_in_time(net.vehicle, mean_arrival(net, clock_of(label), label.node, node))
+                    if in_time and _has_room(net, labels, index, node):
+                        _sift_in(children, promise, index, edge)
         first = end
-        for child in children:
+        for place in range(len(children)):
+            child = children[place]
             if child.promise == -np.inf:
                 continue
             before, label, node = labels[child.parent], labels[end], graph.edges[child.edge].node
@@ -101,7 +125,10 @@ def _search(
                 graph.edges[child.edge].head,
                 before.length + 1,
             )
-            clock, penalty, _ = advance(net, clock_of(before), before.node, node)
+            label.law, label.load = place + len(children) * (label.length & 1), before.load + net.load[node]
+            clock, penalty, _ = advance(net, beam.laws, before.law, label.law, clock_of(before), before.node, node)
+            if penalty == np.inf:
+                continue
             set_clock(label, clock)
             label.value = before.value + reward[node] - net.cost[before.node, node]
             label.value -= repeat_cost if _repeats(net, served, child.parent, node) else 0.0
@@ -137,6 +164,7 @@ def beam_routes(
 
     Like the table, it may serve a request again if `repeat_cost` is finite. That cost is not in the routes' values.
     """
+    width = min(width, _MOST_MASSES // (2 * laws_for(net).masses.shape[1]))
     size = width * (min(2 * net.n + 4, _LAST_PICKUP) + len(table.graph.layers) + 2) + 1
     beam = _Beam(
         np.zeros(size, _LABEL),
@@ -144,6 +172,7 @@ def beam_routes(
         np.zeros(width, _CHILD),
         np.array([-np.inf, np.median(np.abs(reward[1 : net.n + 1]))]),
         np.zeros(16 * width, np.int64),
+        laws_for(net, 2 * width),
     )
     beam.labels["value"][0], first, end = -net.vehicle.fixed_cost, 0, 1
     while first < end <= size - width and not stopping():

@@ -10,9 +10,19 @@ it either stays under the threshold or is beaten by the same stops after the riv
 import numpy as np
 
 from profitroute.kernels.compiled import inlined
+from profitroute.kernels.lanes import WIDTH, load, store
+from profitroute.kernels.laws import lag_behind
 from profitroute.kernels.network import Network
-from profitroute.kernels.timing import clock_of, cost_of_lagging, cost_of_leading, lead_over, may_be_early, set_clock
-from profitroute.search.walk_state import DEPTH, EPOCH, STAMP, STOPS_LEFT, Guide, Walk
+from profitroute.kernels.timing import (
+    clock_of,
+    cost_of_lagging,
+    cost_of_later_law,
+    cost_of_leading,
+    lead_over,
+    may_be_early,
+    set_clock,
+)
+from profitroute.search.walk_state import ARCHIVED, DEPTH, EPOCH, STAMP, STOPS_LEFT, Guide, Walk
 
 
 @inlined
@@ -35,12 +45,37 @@ def slot_of(walk: Walk) -> int:
 
 
 @inlined
+def _archive_law(walk: Walk, slot: int) -> None:
+    own, law, size = walk.laws.spans[walk.counters[DEPTH]], walk.seen_laws[slot], len(walk.archive)
+    if walk.counters[ARCHIVED] % size + own.count + WIDTH > size:
+        walk.counters[ARCHIVED] += size - walk.counters[ARCHIVED] % size
+    law.start, law.first, law.count = walk.counters[ARCHIVED], own.first, own.count
+    walk.counters[ARCHIVED] += own.count
+    for point in range(0, own.count, WIDTH):
+        store(walk.archive, law.start % size + point, load(walk.laws.masses[walk.counters[DEPTH]], WIDTH + point))
+
+
+@inlined
+def _cost_of_rivals_law(net: Network, walk: Walk, slot: int) -> float:
+    own, law = walk.laws.spans[walk.counters[DEPTH]], walk.seen_laws[slot]
+    if walk.counters[ARCHIVED] + WIDTH - law.start > len(walk.archive):
+        return np.inf
+    rival = walk.archive[law.start % len(walk.archive) :][: law.count]
+    lag, chance = lag_behind(
+        rival, law.first, walk.laws.masses[walk.counters[DEPTH], WIDTH : WIDTH + own.count], own.first
+    )
+    return cost_of_later_law(net, lag, chance, walk.counters[STOPS_LEFT])
+
+
+@inlined
 def _stays_ahead(net: Network, guide: Guide, walk: Walk, slot: int) -> bool:
     step, rival = walk.path[walk.counters[DEPTH]], walk.seen[slot]
     ahead, lead = rival.value - step.value, lead_over(net, clock_of(rival), clock_of(step))
+    if net.rules.lattice:
+        return ahead >= _cost_of_rivals_law(net, walk, slot)
     if lead < 0:
         return ahead >= cost_of_lagging(net, -lead, walk.counters[STOPS_LEFT])
-    if lead == 0 or ahead >= lead * rival.delay_worth:
+    if lead == 0 or net.rules.waits or ahead >= lead * rival.delay_worth:
         return True
     # Failing that, every stop that may still come is taken to be early.
     for node in guide.last_to_open:
@@ -67,6 +102,8 @@ def is_dominated(net: Network, guide: Guide, walk: Walk) -> bool:
     rival.key, rival.stamp, rival.value, rival.delay_worth = key, walk.counters[STAMP], step.value, np.inf
     step.slot, step.stamp, stops[len(walk.visited)] = slot, rival.stamp, step.node
     set_clock(rival, clock_of(step))
+    if net.rules.lattice:
+        _archive_law(walk, slot)
     for index in range(len(walk.visited)):
         stops[index] = walk.visited[index]
     return False

@@ -1,4 +1,4 @@
-"""The kernel that packs listed routes into plans.
+"""The kernel that packs listed routes into the plans of two or three vehicles of one kind.
 
 At prices u, with ρ ≥ 0 at least any route's reduced profit, call ρ − (reduced profit) a route's loss; a vehicle left at
 home loses ρ. Then every plan is worth exactly
@@ -23,18 +23,15 @@ _SCANS_PER_NODE = 256
 
 
 class Pool(NamedTuple):
-    """Routes in the order that plans take them: by loss, or by lead request and then by loss."""
+    """Routes in the order that plans take them, which is by loss."""
 
     masks: np.ndarray
     loss: np.ndarray
     profit: np.ndarray
-    lead_start: np.ndarray  # by place in `ranking`: the first route whose best-ranked request, its lead, is there
-    ranking: np.ndarray  # requests, dearest to decline first
     prices: np.ndarray
     top: float
     idle_loss: float  # ρ
     listed_loss: float  # every set of requests that a route serves at a smaller loss is in the pool
-    by_request: bool
 
 
 class Packer(NamedTuple):
@@ -42,7 +39,7 @@ class Packer(NamedTuple):
 
     levels: np.ndarray
     taken: np.ndarray  # by level: request bits
-    partners: np.ndarray  # when packing by loss: the later routes that fit with the first
+    partners: np.ndarray  # the later routes that fit with the first
     partner_count: np.ndarray  # −1 until they are needed
     scanned: np.ndarray  # routes looked at since the last node
     sharing: np.ndarray  # the next-to-last routes of the plans that share a walk; then their number
@@ -116,24 +113,6 @@ def _next_by_loss(net: Network, pool: Pool, packer: Packer, level: int, budget: 
         if _fits(pool, packer, level, route):
             return route
     return current.end
-
-
-@inlined
-def _next_by_request(net: Network, pool: Pool, packer: Packer, level: int, budget: float) -> int:
-    # Later routes have later leads, so a request that ranks before this route's lead is declined for good.
-    first, end = packer.levels[level].next, packer.levels[level].end
-    for place in range(net.n):
-        request = pool.ranking[place]
-        if _is_taken(packer, level, request):
-            continue
-        last = min(end, pool.lead_start[place + 1])
-        route = _first_disjoint(pool, packer, level, max(first, pool.lead_start[place]), last, budget)
-        if route < last:
-            return route
-        budget -= pool.prices[request]
-        if net.required[request] or budget <= 0:
-            break
-    return end
 
 
 @inlined
@@ -253,14 +232,11 @@ def pack(
         current, packer.sharing[PLANS_A_WALK] = packer.levels[level], 0
         while True:
             budget = pool.top - cutoff - current.lost
-            if pool.by_request:
-                route = _next_by_request(net, pool, packer, level, budget)
-            else:
-                route = _next_by_loss(net, pool, packer, level, budget)
+            route = _next_by_loss(net, pool, packer, level, budget)
             counters[NODES] += 1 + packer.scanned[0] // _SCANS_PER_NODE
             packer.scanned[0] = 0
             # The last vehicle needs a search of its own if it may lose more than the pool covers.
-            needs_walk = route < current.end and level == last - 1 and not pool.by_request
+            needs_walk = route < current.end and level == last - 1
             needs_walk = needs_walk and (budget - pool.loss[route] > pool.listed_loss or len(last_stops) > 0)
             if not needs_walk or packer.sharing[PLANS_A_WALK] == PLANS_A_WALK:
                 break

@@ -1,12 +1,14 @@
 """Algorithm 1 of Bruni, Toan and Nam: all vehicles stop by stop, bounded by the revenue still to be had."""
 
 from dataclasses import dataclass
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from profitroute.kernels.compiled import inlined, kernel
+from profitroute.kernels.kinds import marked_route
+from profitroute.kernels.lattice import laws_for
+from profitroute.kernels.laws import Laws
 from profitroute.kernels.network import Network
 from profitroute.kernels.timing import (
     CLOCK_FIELDS,
@@ -16,15 +18,15 @@ from profitroute.kernels.timing import (
     mean_arrival,
     set_clock,
 )
-from profitroute.kernels.vehicle import can_carry, is_in_time
-from profitroute.model.plan import Plan
+from profitroute.kernels.vehicle import can_carry, has_room, is_in_time
+from profitroute.model.plan import Plan, Routes
 from profitroute.search.cutoff import cutoff_above
 from profitroute.search.tree import Slice, Subtree
 
 _WAITING, _ON_BOARD = 0, 1  # the paper's UP and UD
 _FRAME = np.dtype(
     [
-        *((name, "i8") for name in ("node", "next", "vehicles_left", "on_board", "required_left")),
+        *((name, "i8") for name in ("node", "next", "kind", "vehicles_left", "on_board", "required_left")),
         *((name, "f8") for name in ("profit", "revenue_left", "load")),
         *CLOCK_FIELDS,
     ]
@@ -37,17 +39,18 @@ class _Stack(NamedTuple):
     best_stops: np.ndarray
     best_value: np.ndarray
     counts: np.ndarray  # nodes; the best plan's length
+    laws: Laws  # by depth
 
 
 @inlined
 def _may_visit(net: Network, stack: _Stack, depth: int, node: int) -> bool:
     frame = stack.frames[depth]
     if node == 0:
-        return frame.node != 0 and frame.on_board == 0
+        return frame.on_board == 0 if frame.node else frame.kind + 1 < len(net.kinds)
     if node > net.n:
         return stack.state[node - 1 - net.n] == _ON_BOARD
-    fits = can_carry(net.vehicle, frame.load + net.load[node])
-    return stack.state[node - 1] == _WAITING and frame.vehicles_left > 0 and fits
+    fits = stack.state[node - 1] == _WAITING and can_carry(net.kinds[frame.kind], frame.load + net.load[node])
+    return fits and frame.vehicles_left > 0 and has_room(net.cargo, net.room[frame.kind], stack.state, node - 1)
 
 
 @inlined
@@ -55,12 +58,18 @@ def _visit(net: Network, stack: _Stack, depth: int, node: int) -> None:
     stack.frames[depth + 1] = stack.frames[depth]
     before, frame = stack.frames[depth], stack.frames[depth + 1]
     frame.node, frame.next = node, 0
-    clock, penalty, _ = advance(net, clock_of(before), before.node, node)
-    set_clock(frame, clock if node else departure())
-    frame.profit -= net.cost[before.node, node] + penalty
-    if before.node == 0:
-        frame.profit -= net.vehicle.fixed_cost
-    if not is_in_time(net.vehicle, mean_arrival(net, clock_of(before), before.node, node)):
+    kind = net.kinds[frame.kind]
+    here, there = before.node or kind.home, node or kind.home
+    if here == there:  # the other vehicles of this kind stay at home
+        frame.kind += 1
+        frame.vehicles_left = net.kinds[frame.kind].vehicles
+        return
+    clock = clock_of(before) if before.node else departure(net, stack.laws, depth, here)
+    if is_in_time(kind, mean_arrival(net, clock, here, there)):
+        clock, penalty, _ = advance(net, stack.laws, depth, depth + 1, clock, here, there)
+        set_clock(frame, clock)
+        frame.profit -= kind.rate * net.cost[here, there] + penalty + (0.0 if before.node else kind.fixed_cost)
+    else:
         frame.profit = -np.inf
     frame.load += net.load[node]
     if node == 0:
@@ -80,7 +89,7 @@ def _visit(net: Network, stack: _Stack, depth: int, node: int) -> None:
 def _graph_search(net: Network, stack: _Stack, stops: np.ndarray, first_child: int, cutoff: float, nodes: int) -> int:
     """Returns the depth at which it paused, or one less than it began at."""
     frames, root = stack.frames, stack.frames[0]
-    root.vehicles_left, root.required_left, root.revenue_left = net.vehicles, 0, 0.0
+    root.vehicles_left, root.required_left, root.revenue_left = net.kinds[0].vehicles, 0, 0.0
     for request in range(net.n):
         stack.state[request] = _WAITING
         root.required_left += net.required[request]
@@ -114,7 +123,10 @@ def _graph_search(net: Network, stack: _Stack, stops: np.ndarray, first_child: i
 
 @dataclass(frozen=True, eq=False)
 class PaperTree:
-    """A path is the stops so far, with 0 after each route, and then the first child still to try."""
+    """A path is the stops so far, with 0 after each route, and then the first child still to try.
+
+    A further 0 goes on to the next kind of vehicle.
+    """
 
     net: Network
     gap: float = 0.0
@@ -132,7 +144,7 @@ class PaperTree:
 
 class _PaperExplorer:
     def __init__(self, tree: PaperTree) -> None:
-        depth = 2 * tree.net.n + tree.net.vehicles + 1
+        depth = 2 * tree.net.n + tree.net.vehicles + len(tree.net.kinds) + 1
         self._tree = tree
         self._stack = _Stack(
             np.zeros(depth, _FRAME),
@@ -140,6 +152,7 @@ class _PaperExplorer:
             np.zeros(depth, np.int64),
             np.zeros(1),
             np.zeros(2, np.int64),
+            laws_for(tree.net),
         )
 
     def explore(self, subtree: Subtree, best: float, nodes: int) -> Slice:
@@ -155,6 +168,18 @@ class _PaperExplorer:
         ]
         plan = None
         if stack.best_value[0] > -np.inf:
-            runs = groupby(stack.best_stops[: stack.counts[1]].tolist(), key=bool)
-            plan = Plan(float(stack.best_value[0]), tuple(tuple(run) for is_route, run in runs if is_route))
+            plan = Plan(float(stack.best_value[0]), _as_routes(net, stack.best_stops[: stack.counts[1]].tolist()))
         return Slice(rest, int(stack.counts[0]), plan)
+
+
+def _as_routes(net: Network, path: list[int]) -> Routes:
+    routes, stops, kind = [], list[int](), 0
+    for node in path:
+        if node:
+            stops.append(node)
+        elif stops:
+            routes.append(marked_route(net.n, kind, tuple(stops)))
+            stops.clear()
+        else:
+            kind += 1
+    return tuple(routes)

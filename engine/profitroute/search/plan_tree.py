@@ -1,4 +1,4 @@
-"""The tree of whole plans, which branches over listed routes."""
+"""The tree of whole plans for two or three vehicles, which branches over listed routes."""
 
 from dataclasses import dataclass
 from itertools import pairwise, takewhile
@@ -9,7 +9,7 @@ from profitroute.bounds.table import Table
 from profitroute.kernels.compiled import frozen
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
-from profitroute.kernels.routes import select, served_requests
+from profitroute.kernels.routes import prices_paid, select
 from profitroute.model.plan import Plan
 from profitroute.search.cutoff import cutoff_above
 from profitroute.search.packing import LEVEL, Packer, Pool, pack
@@ -18,21 +18,13 @@ from profitroute.search.walk import open_branches
 from profitroute.search.walk_state import NODES, OPEN, PLANS_A_WALK, Guide, new_walk
 
 _SEEN_SLOTS = 1 << 14
-_CHUNK = 1 << 16
 
 
-def packs_by_request(vehicles: int) -> bool:
-    """With many vehicles, ordering routes by loss says little, and covering the requests in turn prunes more."""
-    return not 2 <= vehicles <= 3
-
-
-def loss_to_list(vehicles: int, gap: float, idle_loss: float, share: float) -> float:
+def loss_to_list(gap: float, idle_loss: float, share: float) -> float:
     """Routes that lose this much are not needed in the pool for plans within `gap` of the top.
 
     Listing a `share` of the gap over one half is optional: it spares searches for the last vehicle.
     """
-    if packs_by_request(vehicles):
-        return gap
     # A listed route is followed by one that loses at least as much, or by a vehicle left at home.
     return max(gap * max(share, 0.5), gap - idle_loss)
 
@@ -48,28 +40,15 @@ class SortedRoutes:
 
 def sort_routes(net: Network, listed: Listed, prices: np.ndarray, idle_loss: float, listed_loss: float) -> SortedRoutes:
     """The same routes in the same order give the same pool, so a path's indices survive a checkpoint."""
-    by_request = packs_by_request(net.vehicles)
-    ranking = np.lexsort((-prices, ~net.required))
-    lead, paid = np.zeros(len(listed.values), np.int64), np.zeros(len(listed.values))
-    for start in range(0, len(lead), _CHUNK):
-        part = slice(start, start + _CHUNK)
-        served = served_requests(listed.masks[part], net.n)
-        paid[part] = np.einsum("ij,j->i", served, prices)
-        if by_request:
-            lead[part] = served[:, ranking].argmax(axis=1)
-    order = np.lexsort((-listed.values, lead))
-    listed, lead = select(listed, order), lead[order]
+    listed = select(listed, np.argsort(-listed.values, kind="stable"))
     pool = Pool(
         masks=frozen(listed.masks, np.uint64),
         loss=frozen(idle_loss - listed.values),
-        profit=frozen(listed.values + paid[order]),
-        lead_start=frozen(np.searchsorted(lead, np.arange(net.n + 1)), np.int64),
-        ranking=frozen(ranking, np.int64),
+        profit=frozen(listed.values + prices_paid(listed.masks, prices)),
         prices=frozen(prices),
         top=float(prices.sum() + net.vehicles * idle_loss),
         idle_loss=float(idle_loss),
         listed_loss=float(listed_loss),
-        by_request=by_request,
     )
     return SortedRoutes(pool, frozen(np.cumsum(np.append(0, listed.lengths)), np.int64), frozen(listed.stops, np.int16))
 
@@ -103,7 +82,7 @@ class PlanTree:
 class _PlanExplorer:
     def __init__(self, tree: PlanTree) -> None:
         net = tree.net
-        self._tree, self._pool, self._walk = tree, tree.routes.pool, new_walk(net.n, _SEEN_SLOTS)
+        self._tree, self._pool, self._walk = tree, tree.routes.pool, new_walk(net, _SEEN_SLOTS)
         self._packer = Packer(
             np.zeros(net.vehicles + 1, LEVEL),
             np.zeros((net.vehicles + 1, self._pool.masks.shape[1]), np.uint64),
@@ -134,13 +113,13 @@ class _PlanExplorer:
         """A level's untried routes, in ranges that grow eightfold: the early ones have the largest subtrees."""
         pool, left = self._pool, self._tree.net.vehicles - level
         _, first, end, lost, _ = self._packer.levels[level].tolist()
-        if left == 1 and not pool.by_request:
+        if left == 1:
             return [Subtree((first, end, *self._prefix(level)), pool.top - lost)]
         cuts = sorted({first, end, *(first + (end - first) // divisor for divisor in (2, 8, 64))}, reverse=True)
         ranges = []
         for stop, start in pairwise(cuts):
             loss = float(pool.loss[start])
-            least_loss = 0.0 if pool.by_request else loss + (left - 1) * min(loss, pool.idle_loss)
+            least_loss = loss + (left - 1) * min(loss, pool.idle_loss)
             ranges.append(Subtree((start, stop, *self._prefix(level)), pool.top - lost - least_loss))
         return ranges
 

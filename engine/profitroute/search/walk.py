@@ -3,12 +3,12 @@
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from profitroute.bounds.table import Table, block_at, completion, living_edge, position_of, read_row
+from profitroute.bounds.table import Table, block_at, completion, living_edge, read_row
 from profitroute.kernels.compiled import inlined, routine
 from profitroute.kernels.lanes import WIDTH, prefetch
 from profitroute.kernels.network import Network
-from profitroute.kernels.timing import advance, clock_of, mean_arrival, set_clock
-from profitroute.kernels.vehicle import can_carry, is_in_time
+from profitroute.kernels.timing import advance, clock_of, departure, mean_arrival, set_clock, table_time
+from profitroute.kernels.vehicle import can_carry, has_room, is_in_time
 from profitroute.search.dominance import is_dominated, note_searched, slot_of, stop_key
 from profitroute.search.walk_state import AVAILABLE, DEPTH, NODES, ON_BOARD, OPEN, STOPS_LEFT, Guide, Walk
 
@@ -23,7 +23,7 @@ def _mark(net: Network, walk: Walk, node: int, change: int) -> None:
 
 @inlined
 def _is_overdue(table: Table, request: int, time: float) -> bool:
-    return block_at(position_of(table, time)) >= table.graph.deadline[request]
+    return block_at(table, time) >= table.graph.deadline[request]
 
 
 @inlined
@@ -34,21 +34,21 @@ def _visit(net: Network, guide: Guide, table: Table, walk: Walk, node: int, edge
     walk.counters[DEPTH] = depth
     prefetch(walk.seen, slot_of(walk))
     _mark(net, walk, node, 1)
-    step.arrival = mean_arrival(net, clock_of(before), before.node, node)
+    step.arrival = table_time(net, clock_of(before), before.node, node)
     on_board = hubs[before.hub].size + before.forgotten + (1 if 0 < node <= net.n else -1 if node else 0)
     step.value = before.value - net.cost[before.node, node]
     if edge >= 0:
         edge, debt = living_edge(table, edge, step.arrival)
         step.hub = table.graph.edges[edge].head
-        step.promise = step.value + read_row(table, edge, position_of(table, step.arrival)) - debt
+        step.promise = step.value + read_row(table, edge, step.arrival) - debt
     else:
         step.hub, step.promise = before.hub, np.inf
-        while step.hub > 0 and block_at(position_of(table, step.arrival)) >= hubs[step.hub].end:
+        while step.hub > 0 and block_at(table, step.arrival) >= hubs[step.hub].end:
             step.hub = table.graph.edges[hubs[step.hub].first_edge + hubs[step.hub].size - 1].head
     prefetch(table.graph.edges, hubs[step.hub].first_edge)
     step.forgotten = on_board - hubs[step.hub].size
     step.open_to = before.open_to & ~walk.barred_by[node - 1] if 0 < node <= net.n else before.open_to
-    clock, penalty, step.relief = advance(net, clock_of(before), before.node, node)
+    clock, penalty, step.relief = advance(net, walk.laws, depth - 1, depth, clock_of(before), before.node, node)
     set_clock(step, clock)
     step.load, step.delay_worth = before.load + net.load[node], 0.0
     step.value += guide.reward[node] - penalty
@@ -81,7 +81,7 @@ def _push(
     open_to = step.open_to & ~walk.barred_by[node - 1] if 0 < node <= net.n else step.open_to
     # The first partial plan left has the least handicap.
     bound = min(bound, simple) - walk.handicap[trailing_zeros(open_to)]  # type: ignore[call-arg]
-    if bound > floor:
+    if bound > floor and (not 0 < node <= net.n or has_room(net.cargo, net.room[0], walk.state, node - 1)):
         walk.counters[OPEN] += 1
         while top > bottom and walk.open[top - 1].bound > bound:
             walk.open[top] = walk.open[top - 1]
@@ -102,9 +102,9 @@ def _list_candidates(net: Network, table: Table, walk: Walk) -> int:
         in_turn = walk.state[np.uint64(max(node - 1 - net.n * is_delivery, 0))] == is_delivery
         if node == 0:
             in_turn = depth > 0 and graph.hubs[step.hub].size + step.forgotten == 0
-        prefetch(table.cells, (link.row + block_at(position_of(table, time))) * WIDTH)
+        prefetch(table.cells, (link.row + block_at(table, time)) * WIDTH)
         candidate = walk.candidates[np.uint64(count)]
-        candidate.edge, candidate.time = edge, time
+        candidate.edge, candidate.time = edge, table_time(net, clock_of(step), step.node, node)
         count += in_turn & can_carry(net.vehicle, step.load + net.load[np.uint64(node)]) & is_in_time(net.vehicle, time)
     return count
 
@@ -164,7 +164,7 @@ def _open_children(net: Network, guide: Guide, table: Table, walk: Walk, thresho
     if len(overdue.by_gain):
         if step.forgotten:
             debt = _debt_of_forgotten(net, table, walk)
-        if step.forgotten or step.promise == np.inf:
+        if (step.forgotten or step.promise == np.inf) and not (table.is_shared and step.node == 0):
             step.promise = step.value + _best_onward(table, walk) - debt
         if step.forgotten or step.promise + overdue.best_gain[overdue.by_gain[0]] > threshold:
             _open_overdue(net, guide, table, walk, bottom, threshold)
@@ -183,7 +183,7 @@ def _edge_to(net: Network, table: Table, walk: Walk, node: int) -> int:
     step, graph = walk.path[walk.counters[DEPTH]], table.graph
     for edge in range(graph.hubs[step.hub].first_edge, graph.hubs[step.hub + 1].first_edge):
         if graph.edges[edge].node == node:
-            return edge if living_edge(table, edge, mean_arrival(net, clock_of(step), step.node, node))[0] >= 0 else -1
+            return edge if living_edge(table, edge, table_time(net, clock_of(step), step.node, node))[0] >= 0 else -1
     return -1
 
 
@@ -197,6 +197,7 @@ def start_walk(
         walk.visited[word] = 0
     depot, branch = walk.path[0], walk.open[0]
     depot.value, depot.promise, depot.spare, depot.open_to = -net.vehicle.fixed_cost, np.inf, -guide.entry[0], plans
+    set_clock(depot, departure(net, walk.laws, 0, 0))
     for request in range(net.n):
         if walk.state[request] == AVAILABLE:
             depot.spare += guide.margin[request]
@@ -206,6 +207,9 @@ def start_walk(
         if branch.node >= 0:
             _visit(net, guide, table, walk, branch.node, branch.edge)
         branch.node, branch.edge = node, _edge_to(net, table, walk, node)
+        if branch.edge < 0 and table.is_stepped:  # the path was opened with a table that had later deadlines
+            walk.counters[OPEN] = 0
+            return
     branch.depth = walk.counters[DEPTH]
 
 
@@ -227,7 +231,7 @@ def next_route(net: Network, guide: Guide, table: Table, walk: Walk, threshold: 
                 if step.value > threshold:
                     return True
                 continue
-            if is_dominated(net, guide, walk):
+            if step.value == -np.inf or is_dominated(net, guide, walk):
                 continue
         _open_children(net, guide, table, walk, threshold)
     return False

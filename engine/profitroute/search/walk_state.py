@@ -4,11 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from profitroute.kernels.lattice import laws_for
+from profitroute.kernels.laws import Laws
+from profitroute.kernels.network import Network
 from profitroute.kernels.timing import CLOCK_FIELDS
 
 AVAILABLE, ON_BOARD, GONE = 0, 1, 2
 PLANS_A_WALK = 64
-DEPTH, OPEN, NODES, EPOCH, STAMP, STOPS_LEFT = range(6)
+DEPTH, OPEN, NODES, EPOCH, STAMP, STOPS_LEFT, ARCHIVED = range(7)
+_ARCHIVED_MASSES = 1 << 22
 
 STEP = np.dtype(
     [
@@ -23,7 +27,7 @@ STEP = np.dtype(
         ("promise", "f8"),  # the table's bound on the whole route
         ("spare", "f8"),  # the simple bound on what can follow
         ("load", "f8"),
-        ("arrival", "f8"),  # mean
+        ("arrival", "f8"),  # as the table is read
         ("relief", "f8"),
         ("delay_worth", "f8"),  # see dominance.py
         *CLOCK_FIELDS,
@@ -35,6 +39,7 @@ BRANCH = np.dtype([("depth", "i2"), ("node", "i2"), ("edge", "i4"), ("bound", "f
 """`edge` is −1 for a stop of an overdue request, and `node` is −1 for the depot at the start."""
 
 SEEN = np.dtype([("key", "u8"), ("stamp", "i8"), ("value", "f8"), ("delay_worth", "f8"), *CLOCK_FIELDS])
+SEEN_LAW = np.dtype([("start", "i8"), ("first", "i8"), ("count", "i8")])  # `start` counts all that was ever archived
 CANDIDATE = np.dtype([("edge", "i8"), ("time", "f8")])
 
 
@@ -64,19 +69,26 @@ class Walk(NamedTuple):
     seen: np.ndarray  # SEEN by hash of the visited stops
     seen_stops: np.ndarray  # their last stop and `visited` bits, so that a hash collision prunes nothing
     candidates: np.ndarray
+    seen_laws: np.ndarray
+    archive: np.ndarray  # a ring of their masses
+    laws: Laws  # by depth
 
 
-def new_walk(n: int, seen_slots: int) -> Walk:
-    words = (2 * n + 64) // 64
+def new_walk(net: Network, seen_slots: int) -> Walk:
+    """For the calling thread."""
+    n, words, has_laws = net.n, (2 * net.n + 64) // 64, net.rules.lattice > 0
     return Walk(
         np.zeros(2 * n + 2, STEP),
         np.zeros((2 * n + 2) * (n + 1), BRANCH),
         np.zeros(n, np.int8),
         np.zeros(words, np.uint64),
-        np.zeros(6, np.int64),
+        np.zeros(7, np.int64),
         np.zeros(n, np.uint64),
         np.append(np.zeros(PLANS_A_WALK), np.inf),
         np.zeros(seen_slots, SEEN),
         np.zeros((seen_slots, words + 1), np.uint64),
         np.zeros(2 * n + 2, CANDIDATE),
+        np.zeros(seen_slots * has_laws, SEEN_LAW),
+        np.empty(_ARCHIVED_MASSES * has_laws, np.float32),
+        laws_for(net),
     )

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from profitroute.bounds.cuts import charges
 from profitroute.bounds.table import no_table
+from profitroute.kernels.compiled import frozen
 from profitroute.kernels.network import Network, build_network
 from profitroute.model.instance import Instance
 from profitroute.model.parts import Fleet, Request, Stop
@@ -25,5 +27,6 @@ def warm_up_trees() -> None:
     beam_routes(net, guide.reward, table, 1, 0, np.inf, stopping=bool)
     listed = routes.explorer().explore(routes.root(), 0.0, 10).listed
     assert listed
+    charges(frozen(listed.masks, np.uint64), np.arange(1), prices, np.zeros((0, 3), np.int64), np.zeros(0))
     for tree in (PlanTree(net, guide, table, sort_routes(net, listed, prices, 9.0, 9.0), 0.0), PaperTree(net)):
         tree.explorer().explore(tree.root(), 0.0, 10)

@@ -6,6 +6,7 @@ import numpy as np
 
 from profitroute.bounds.simple import worst_value
 from profitroute.heuristic.chain import Chain, build_geography
+from profitroute.kernels.kinds import marked_route, split_route
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
 from profitroute.kernels.routes import best_per_set, listed_routes, scored_plan
@@ -24,9 +25,10 @@ class Annealer:
         self._random = np.random.default_rng(seed)
         self.cost_scale = float(np.median(net.cost)) or 1.0
         self._run, self._workers, self._net = run, workers, net
-        self._chains = [Chain(net, self.geography, net.vehicles, seed) for seed in self.seeds.spawn(workers.threads)]
+        self._chains = [Chain(net, self.geography, seed) for seed in self.seeds.spawn(workers.threads)]
         # A required request outweighs anything else a plan could gain.
         self._reward = net.revenue + net.required * (np.abs(net.revenue).sum() - worst_value(net))
+        self._extra_rewards = np.zeros((len(self._chains), net.n))
         self._step_seconds = tuning.anneal_step_work(net.n)
         self.first_turn = tuning.first_turn(net.n)
         self.mixture_work = tuning.MIXTURE_TURNS * self.first_turn
@@ -50,6 +52,36 @@ class Annealer:
             cost = net.revenue[served].sum() - listed_routes(net, routes).values.sum()
             self.cost_scale = max(float(cost) / len(served), 1e-3 * float(np.abs(net.revenue).mean())) or 1.0
         self._anneal([self._run.best.routes], self.first_turn, HOT, COLD)
+        if self._run.objective is None:
+            self._squeeze(tuning.FIRST_SQUEEZE_TURNS * self.first_turn)
+
+    def _squeeze(self, seconds: float) -> None:
+        """Look for any plan that serves every required request.
+
+        Each starts at a modest reward, which grows while it is unserved. So the awkward ones push the easy ones out,
+        until all have a place.
+        """
+        net, run, chains, step = self._net, self._run, self._chains, tuning.SQUEEZE_REWARD * self.cost_scale
+        run.enter("heuristic", "serving every required request")
+
+        def squeeze(index: int) -> Routes:
+            chain, extra = chains[index], self._extra_rewards[index]
+            for _ in range(max(1, round(tuning.ANNEAL_SLICE / self._step_seconds / tuning.SQUEEZE_STEPS))):
+                chain.restart(np.where(net.required, extra + tuning.SQUEEZE_BASE * step, 0.0), chain.current_routes())
+                chain.step(tuning.SQUEEZE_STEPS, WARM * self.cost_scale)
+                if not (missing := chain.unserved & net.required).any():
+                    break
+                extra += step * missing
+            return chain.current_routes()
+
+        for _ in range(max(4, round(seconds / tuning.ANNEAL_SLICE))):
+            self.work += tuning.ANNEAL_SLICE
+            for routes in self._workers.spread(squeeze, range(len(chains))):
+                run.offer(scored_plan(net, routes))
+            if run.objective is not None:
+                self._work_at_last_gain = self.work
+                self._anneal([run.best.routes], self.first_turn, HOT, COLD)
+                return
 
     def improve_from(self, routes: Sequence[Route], mixtures: int = tuning.MIXTURES) -> None:
         """Anneal gently from mixtures of promising routes, such as an LP's."""
@@ -59,12 +91,18 @@ class Annealer:
     def _mixture(self, routes: Sequence[Route]) -> Routes:
         """One route by chance, then each time one that shares few requests with those before, without the shared."""
         n, taken, mixture = self._net.n, set[int](), list[Route]()
-        while routes and len(mixture) < self._net.vehicles:
-            scores = self._random.random(len(routes)) * 3.0
+        free, choices = self._net.kinds["vehicles"].copy(), [split_route(n, route) for route in routes]
+        while (choices := [choice for choice in choices if free[choice[0]]]) and len(mixture) < self._net.vehicles:
+            scores = self._random.random(len(choices)) * 3.0
             if mixture:
-                scores -= [len(taken.intersection(route)) for route in routes]
-            mixture.append(tuple(stop for stop in routes[int(scores.argmax())] if (stop - 1) % n + 1 not in taken))
-            taken.update(stop for stop in mixture[-1] if stop <= n)
+                scores -= [len(taken.intersection(stops)) for _, stops in choices]
+            kind, stops = choices[int(scores.argmax())]
+            kept = tuple(stop for stop in stops if (stop - 1) % n + 1 not in taken)
+            if 2 * len(kept) < len(stops) and self._net.kinds["fixed_cost"][kind] > self.cost_scale:
+                break  # the rest would not pay for its vehicle
+            mixture.append(marked_route(n, kind, kept))
+            taken.update(stop for stop in kept if stop <= n)
+            free[kind] -= 1
         # Without the triangle inequality, leaving a stop out can make a route too long.
         feasible = listed_routes(self._net, mixture).values > -np.inf
         return tuple(route for route, keep in zip(mixture, feasible, strict=True) if keep)
@@ -76,6 +114,9 @@ class Annealer:
     def take_turn(self) -> None:
         """Turns grow longer, and alternate between starting afresh and reheating the best plan."""
         seconds, self._turns = self._next_turn, self._turns + 1
+        if self._run.objective is None:
+            self._squeeze(seconds)
+            return
         self._anneal([self._run.best.routes], seconds, HOT if self._turns % 2 else WARM, COLD)
 
     def catch_up(self, proof_seconds: float, reserve: float = 0.0, eager: bool = False) -> None:
@@ -92,7 +133,7 @@ class Annealer:
 
     def harvest(self, most: int) -> Listed:
         """The routes of the best plans met since the last harvest."""
-        return best_per_set([chain.harvest(-np.inf, most // len(self._chains)) for chain in self._chains])
+        return best_per_set(self._net.n, [chain.harvest(-np.inf, most // len(self._chains)) for chain in self._chains])
 
     def _anneal(self, starts: list[Routes], seconds: float, hot: float, cold: float) -> None:
         run, chains = self._run, self._chains
@@ -112,7 +153,8 @@ class Annealer:
                 if chain.best_score > scores[index]:
                     scores[index] = chain.best_score
                     plan = scored_plan(self._net, chain.best_routes())
-                    if plan.value > run.cutoff:
-                        self._work_at_last_gain = self.work
+                    cutoff = run.cutoff
                     run.offer(plan)
+                    if run.best.value > cutoff:
+                        self._work_at_last_gain = self.work
         run.check()

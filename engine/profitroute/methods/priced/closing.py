@@ -3,26 +3,30 @@
 import logging
 import math
 from dataclasses import replace
-from typing import Self
 
 import numpy as np
 
+from profitroute.kernels.kinds import network_of, route_kinds, with_surcharge
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
-from profitroute.kernels.routes import as_routes, best_per_set, listed_routes, select
+from profitroute.kernels.routes import as_routes, best_per_set, listed_routes, prices_paid, select
 from profitroute.methods.priced import tuning
 from profitroute.methods.priced.annealer import Annealer
 from profitroute.methods.priced.fallback import OutOfReach
 from profitroute.methods.priced.root import Root
-from profitroute.methods.priced.rounds import Round, Rounds
+from profitroute.methods.priced.rounds import Round
+from profitroute.methods.resolution import Resolution
 from profitroute.parallel.frontier import Frontier
 from profitroute.runtime.checkpoint import Checkpoint
 from profitroute.runtime.checkpointer import Checkpointer
 from profitroute.runtime.run import Run
 from profitroute.runtime.workers import Workers
+from profitroute.search.fleet_tree import FleetTree
 from profitroute.search.guide import build_guide, node_rewards
-from profitroute.search.plan_tree import PlanTree, SortedRoutes, sort_routes
+from profitroute.search.lp_tree import cut_root, lp_tree, narrowed
+from profitroute.search.plan_tree import PlanTree, sort_routes
 from profitroute.search.route_tree import RouteTree
+from profitroute.search.tree import Tree
 
 _log = logging.getLogger(__name__)
 _COPIES_WHILE_MERGING = 12  # select() indexes each two-byte stop with eight bytes, twice
@@ -33,86 +37,123 @@ class TooManyRoutes(Exception):
 
 
 class Closing:
-    """The rounds at one set of prices. A proof raises Stopped. While it is entered, checkpoints hold its round."""
+    """Plays the rounds of the root's current case. A proof raises Stopped.
+
+    Work is counted in nodes of the plainest walk, whichever tree it is.
+    """
 
     def __init__(
         self, run: Run, workers: Workers, net: Network, annealer: Annealer, checkpointer: Checkpointer, root: Root
     ) -> None:
-        self.rounds = Rounds(run, net, root.prices, annealer.cost_scale, root.left_off)
-        self._run, self._workers, self._net = run, workers, net
+        self._run, self._workers, self._net, self._resolution = run, workers, net, Resolution(run, net)
         self._annealer, self._checkpointer, self._root = annealer, checkpointer, root
-        self._guide = build_guide(net, node_rewards(net, root.prices.by_request))
-        self._memory = max(root.spare_memory, tuning.LEAST_LIST_BYTES)
         self._listed_bytes = self._merge_at = 0.0
-        self._listing_nodes = 0
+        self._work = self._listing_work = 0.0
+        self._cuts = np.zeros((0, 3), np.int64)  # the last round's are likely to serve again
 
-    def __enter__(self) -> Self:
-        self._checkpointer.describe = self._describe
-        return self
+    @property
+    def _round(self) -> Round:
+        return self._root.rounds.begin(self._root.cases.bound)
 
-    def __exit__(self, stopped_by: object, *_: object) -> None:
-        if stopped_by is None:
-            self._checkpointer.describe = self._root.describe
+    @property
+    def _memory(self) -> float:
+        return max(self._root.spare_memory, tuning.LEAST_LIST_BYTES)
+
+    def _route_tree(self, kind: int, loss: float) -> RouteTree:
+        prices, own = self._root.prices, network_of(self._resolution.net, [kind])
+        net = with_surcharge(own._replace(vehicles=prices.quota.vehicles[kind]), prices.surcharges[kind])
+        guide, floor = build_guide(net, node_rewards(net, prices.by_request)), prices.best_route[kind] - loss
+        return RouteTree(net, guide, self._root.table[kind], float(floor), slice_nodes=tuning.slice_nodes(net))
 
     def list_routes(self) -> None:
-        run, root, began = self._run, self._root, self._workers.nodes
-        if self.rounds.last_nodes > tuning.NODES_BETWEEN_TURNS / 2:
+        run, root, net = self._run, self._root, self._net
+        if root.rounds.last_nodes > tuning.NODES_BETWEEN_TURNS / 2:
             self._let_annealer_catch_up()
-        current = self.rounds.begin()
+        current, began = self._round, self._work
+        self._checkpointer.describe = self._describe
+        self._resolution.suit_best_plan()
+        root.cover(root.rounds.top - current.target)
         if not current.packing:
-            floor = root.prices.best_route - current.listed_loss
-            current.frontier = Frontier(RouteTree(self._net, self._guide, root.table, floor), current.open)
+            kinds = np.flatnonzero(root.prices.quota.vehicles).tolist()
+            trees = {kind: self._route_tree(kind, current.listed_loss) for kind in kinds}
+            tree: Tree = trees[0] if len(net.kinds) == len(trees) == 1 else FleetTree(trees, tuning.slice_nodes(net))
+            current.frontier = Frontier(tree, current.open)
             self._listed_bytes, self._merge_at = 0, min(self._memory / _COPIES_WHILE_MERGING, 2e7)
-            self._finish(current, "listing")
-            merged = run.aside(best_per_set, current.listed or [listed_routes(self._net, [])])
+            self._finish(current, "listing", tuning.node_work(net))
+            merged = run.aside(best_per_set, net.n, current.listed or [listed_routes(net, [])])
             current.listed, current.packing, current.open, current.frontier = [merged], True, None, None
             run.profile["routes_listed"] = len(merged.values)
-        self._listing_nodes = self._workers.nodes - began
+        self._listing_work = self._work - began
 
     def pack_routes(self) -> None:
-        run, root, current = self._run, self._root, self.rounds.begin()
-        routes = run.aside(sort_routes, self._net, current.listed[0], *root.prices, current.listed_loss)
-        tree = PlanTree(self._net, self._guide, root.table, routes, current.target, run.gap)
-        current.frontier = Frontier(tree, current.open)
-        if current.target > run.cutoff:
-            self._look_for_plans(routes, nodes=self._listing_nodes / 2)
-        began = self._workers.nodes
-        self._finish(current, "search")
-        if current.target <= self.rounds.worst and run.objective is None:
-            run.tighten(-math.inf)
-        nodes = self._listing_nodes, self._workers.nodes - began
-        self.rounds.end(*nodes, len(routes.pool.loss))
-        gaps = self.rounds.top - current.target, self.rounds.whole_gap
-        _log.debug("%.1f s: gap %.1f of %.1f, %d routes, nodes %s", run.seconds, *gaps, len(routes.pool.loss), nodes)
+        run, rounds, current, began = self._run, self._root.rounds, self._round, self._work
+        if rounds.packs_by_loss:
+            current.frontier = Frontier(self._tree_by_loss(current), current.open)
+        else:
+            current.frontier = Frontier(self._tree_by_lp(current))
+        self._finish(current, "search", tuning.node_work(self._net) if rounds.packs_by_loss else tuning.LP_NODE_WORK)
+        work, routes = (round(self._listing_work), round(self._work - began)), len(current.listed[0].values)
+        rounds.end(*work, routes)
+        self._checkpointer.describe = self._root.describe
+        gaps = rounds.top - current.target, rounds.whole_gap
+        _log.debug("%.1f s: gap %.1f of %.1f, %d routes, nodes %s", run.seconds, *gaps, routes, work)
         run.check()
-        self._mix_plans(current.listed[0], sum(nodes))
+        self._resolution.after_search()
+        self._mix_plans(current.listed[0], sum(work))
+
+    def _tree_by_loss(self, current: Round) -> PlanTree:
+        run, prices, walk = self._run, self._root.prices, self._route_tree(0, 0.0)
+        routes = run.aside(sort_routes, walk.net, current.listed[0], prices.by_request, walk.floor, current.listed_loss)
+        tree = PlanTree(walk.net, walk.guide, walk.table, routes, current.target, run.gap, walk.slice_nodes)
+        if current.target > run.cutoff:
+            only_listed = replace(routes, pool=routes.pool._replace(listed_loss=math.inf))
+            plain = replace(tree, routes=only_listed, target=self._root.rounds.worst, slice_nodes=20_000)
+            self._look_for_plans(plain, self._listing_work / 2)
+        return tree
+
+    def _tree_by_lp(self, current: Round) -> Tree:
+        run, prices, rounds, listed = self._run, self._root.prices, self._root.rounds, current.listed[0]
+        run.enter("search", "cuts")
+        kinds = route_kinds(self._net.n, listed)
+        profits = listed.values + prices_paid(listed.masks, prices.by_request) + prices.surcharges[kinds]
+        order = np.argsort(prices.best_route[kinds] - listed.values, kind="stable")
+        routes = run.aside(select, listed._replace(values=profits), order)
+        lowest = min(max(run.cutoff, rounds.top - tuning.LOOKING_DEPTH * (rounds.top - current.target)), current.target)
+        tree = replace(lp_tree(self._net, routes, prices.quota, rounds.top, lowest, run.gap), cuts=self._cuts)
+        relaxed, lp = cut_root(tree, run.check)
+        self._cuts, self._work = lp.cuts, self._work + lp.solves * tuning.LP_SOLVE_WORK / tuning.NODE_WORK
+        self._root.cases.tighten(max(relaxed.bound, current.target))
+        _log.debug("%.1f s: cuts lower the pool's LP to %.1f", run.seconds, relaxed.bound)
+        if current.target > lowest:
+            nodes = tuning.LEAST_LOOKING_NODES + self._listing_work * tuning.NODE_WORK / tuning.LP_NODE_WORK / 2
+            self._look_for_plans(run.aside(narrowed, tree, relaxed, lp.cuts, lowest), nodes)
+        return run.aside(narrowed, tree, relaxed, lp.cuts, current.target)
 
     def _mix_plans(self, listed: Listed, nodes: int) -> None:
         seconds = tuning.MIXING_SHARE * nodes * tuning.NODE_WORK / self._workers.threads
         if mixtures := min(round(seconds / self._annealer.mixture_work), tuning.MOST_MIXTURES):
-            best = select(listed, np.argsort(-listed.values, kind="stable")[: tuning.MIXED_ROUTES])
+            loss = self._root.prices.best_route[route_kinds(self._net.n, listed)] - listed.values
+            best = select(listed, np.argsort(loss, kind="stable")[: tuning.MIXED_ROUTES])
             self._annealer.improve_from(as_routes(best), mixtures)
 
     def _keep(self, listed: Listed) -> None:
-        self.rounds.begin().listed.append(listed)
+        self._round.listed.append(listed)
         self._listed_bytes += sum(part.nbytes for part in listed)
 
-    def _look_for_plans(self, routes: SortedRoutes, nodes: float) -> None:
+    def _look_for_plans(self, tree: Tree, nodes: float) -> None:
         """Pack listed routes alone, below the target too. It proves nothing, but often finds the optimum early."""
         self._run.enter("search", "a better plan")
-        only_listed = replace(routes, pool=routes.pool._replace(listed_loss=math.inf))
-        tree = PlanTree(self._net, self._guide, self._root.table, only_listed, self.rounds.worst, slice_nodes=20_000)
         self._workers.search_plans(Frontier(tree), nodes=nodes)
 
-    def _finish(self, current: Round, phase: str) -> None:
-        run, frontier = self._run, current.frontier
+    def _finish(self, current: Round, phase: str, node_work: float) -> None:
+        run, frontier, weight = self._run, current.frontier, node_work / tuning.NODE_WORK
         assert frontier
 
         def on_step() -> None:
             if current.packing:
-                run.tighten(max(frontier.bound, current.target, run.cutoff))
+                self._root.cases.tighten(max(frontier.bound, current.target, run.searched_above))
             elif self._listed_bytes > self._merge_at:
-                current.listed = [run.aside(best_per_set, current.listed)]
+                current.listed = [run.aside(best_per_set, self._net.n, current.listed)]
                 self._listed_bytes = sum(part.nbytes for part in current.listed[0])
                 self._merge_at = min(max(self._merge_at, 2 * self._listed_bytes), self._memory / _COPIES_WHILE_MERGING)
                 if self._listed_bytes > 0.8 * self._merge_at:
@@ -120,23 +161,27 @@ class Closing:
 
         while True:
             run.enter(phase, f"plans above {current.target:,.0f}")
-            nodes = tuning.NODES_BETWEEN_TURNS * self._workers.count
+            nodes, began = tuning.NODES_BETWEEN_TURNS * self._workers.count / weight, frontier.nodes
             self._workers.search_plans(frontier, on_listed=self._keep, on_step=on_step, nodes=nodes)
+            self._work += weight * (frontier.nodes - began)
             if frontier.finished:
                 break
             self._let_annealer_catch_up()
 
     def _let_annealer_catch_up(self) -> None:
         run, seconds_a_node = self._run, tuning.NODE_WORK / self._workers.count
-        hopeless = self.rounds.forecast() * seconds_a_node > 2 * min(run.time_limit, tuning.LONGEST_PROOF)
+        hopeless = self._root.rounds.forecast() * seconds_a_node > 2 * min(run.time_limit, tuning.LONGEST_PROOF)
         if hopeless and self._root.is_relaxed and run.time_limit == math.inf:
             raise OutOfReach
-        self._annealer.catch_up(self._workers.nodes * seconds_a_node, eager=hopeless)
+        self._annealer.catch_up(self._work * seconds_a_node, eager=hopeless)
 
     def _describe(self) -> Checkpoint:
-        saved, current = self._root.describe(), self.rounds.current
-        if current and (subtrees := current.subtrees()) is not None:
-            saved.stage = "packing" if current.packing else "listing"
-            saved.target, saved.listed_loss = current.target, current.listed_loss
-            saved.open, saved.listed = subtrees, current.listed
+        saved, rounds = self._root.describe(), self._root.rounds
+        if current := rounds.current:
+            # The LP's tree rests on cuts that are not saved, so it begins again from the finished list.
+            repacks = current.packing and not (rounds.packs_by_loss and current.subtrees() is not None)
+            if (subtrees := [] if repacks else current.subtrees()) is not None:
+                saved.stage = "packing" if current.packing and not repacks else "listing"
+                saved.target, saved.listed_loss = current.target, current.listed_loss
+                saved.open, saved.listed = subtrees, current.listed
         return saved

@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from profitroute.bounds.blind import BlindBound
-from profitroute.bounds.grid import BLOCK, Grid, horizon
+from profitroute.bounds.grid import grid_until, horizon
 from profitroute.bounds.load_graph import blind_graph
 from profitroute.bounds.relaxation import without_idling
 from profitroute.bounds.table_builder import TableBuilder
+from profitroute.kernels.kinds import network_of
 from profitroute.kernels.network import Network
 from profitroute.methods.priced import tuning
 from profitroute.methods.priced.annealer import Annealer
@@ -30,11 +31,15 @@ class Fallback:
 
     @cached_property
     def _blind(self) -> BlindBound:
-        net, workers, blocks = self._net, self._workers, tuning.BLOCK_CHOICES[0]
-        end = horizon(net, np.full(2 * net.n + 1, self._annealer.cost_scale / 2))
-        grid = Grid(end / (BLOCK * blocks - 1), blocks)
-        graph = blind_graph(net, grid)
-        return BlindBound(net, TableBuilder(net, without_idling(net), grid, graph, workers.threads, workers.spread))
+        net, workers = network_of(self._net), self._workers
+        grid = grid_until(horizon(net, np.full(2 * net.n + 1, self._annealer.cost_scale / 2)), tuning.BLOCK_CHOICES[0])
+        # Idling for nothing is waiting. Such a table at mean times bounds a route from its start, by Jensen.
+        relaxation = without_idling(net)._replace(
+            idle_cost=0.0 if net.rules.waits or len(self._net.kinds) > 1 else np.inf
+        )
+        return BlindBound(
+            net, TableBuilder(net, relaxation, grid, blind_graph(net, grid), workers.threads, workers.spread)
+        )
 
     def tighten(self, work: float) -> None:
         """Improve the bound until it has had so much work in all."""

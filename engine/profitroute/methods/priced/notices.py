@@ -4,7 +4,7 @@ import math
 
 from profitroute.bounds.graph_size import GraphSize
 from profitroute.methods.priced import tuning
-from profitroute.methods.priced.table_plan import Budget
+from profitroute.methods.priced.table_design import Budget
 
 _MANY_ON_BOARD = "Too many different orders can share a vehicle for a proof"
 _EASIER = "a smaller capacity, fewer orders or a dearer lateness"
@@ -15,6 +15,7 @@ DIVERGED = (
     "here, so a proof may take much longer. Service times would mend that."
 )
 NO_TABLE = f"{_MANY_ON_BOARD} in this memory, so the bound is a weak one. More memory would help, as would {_EASIER}."
+TOO_SHALLOW = f"{_MANY_ON_BOARD} within these limits. More memory or time would narrow the gap, as would {_EASIER}."
 TOO_MANY_ROUTES = (
     "The routes that a proof must compare do not fit in the memory allowed. More memory would narrow the gap."
 )

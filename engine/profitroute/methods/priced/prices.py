@@ -4,16 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from profitroute.bounds.quota import Quota
+
 
 class Prices(NamedTuple):
-    """Prices, with a limit on what one route can earn at them."""
+    """Prices for the plans within a quota, with a limit on what one route can earn at them."""
 
     by_request: np.ndarray
-    best_route: float  # ρ, at least 0
+    by_limit: np.ndarray
+    best_route: np.ndarray  # ρ by kind, at least 0
+    quota: Quota
 
-    def bound(self, vehicles: int) -> float:
-        """A plan earns its routes' reduced profits plus the prices of the requests it serves.
+    @property
+    def surcharges(self) -> np.ndarray:
+        """By kind: what the quota's limits add to the fixed cost."""
+        return self.by_limit @ self.quota.usage
 
-        Each route earns at most ρ, and no request that may be declined has a negative price.
+    def bound(self) -> float:
+        """A plan earns its routes' reduced profits, plus the prices of the requests and vehicles that it uses.
+
+        Each route earns at most ρ, and no limit, nor any request that may be declined, has a negative price.
         """
-        return float(self.by_request.sum()) + vehicles * self.best_route
+        return float(self.by_request.sum() + self.by_limit @ self.quota.supply + self.best_route @ self.quota.vehicles)

@@ -6,20 +6,22 @@ import numpy as np
 
 from profitroute.bounds.master import Master
 from profitroute.bounds.proximal import proximal_prices
-from profitroute.bounds.table import Table
+from profitroute.bounds.quota import ALL_KINDS, Quota
+from profitroute.kernels.kinds import marked, network_of, with_surcharge
 from profitroute.kernels.listed import Listed
-from profitroute.kernels.network import Network, leg_times
+from profitroute.kernels.network import Network
 from profitroute.kernels.routes import listed_from, listed_routes, select
 from profitroute.methods.priced import tuning
 from profitroute.methods.priced.annealer import Annealer
+from profitroute.methods.priced.best_route import BestRouteSearch
+from profitroute.methods.priced.cases import Cases
 from profitroute.methods.priced.prices import Prices
+from profitroute.methods.priced.tables import FleetTables
 from profitroute.model.plan import Route, Routes
-from profitroute.parallel.frontier import Frontier
 from profitroute.runtime.run import Run
 from profitroute.runtime.workers import Workers
 from profitroute.search.beam import beam_routes
-from profitroute.search.guide import build_guide, node_rewards
-from profitroute.search.route_tree import RouteTree
+from profitroute.search.guide import node_rewards
 
 _log = logging.getLogger(__name__)
 
@@ -30,26 +32,46 @@ class ColumnGeneration:
     The LP over those routes says how far the bound can still fall, and which routes are worth trying in a plan.
     """
 
-    def __init__(self, run: Run, workers: Workers, net: Network, annealer: Annealer, centre: np.ndarray | None) -> None:
+    def __init__(self, run: Run, workers: Workers, net: Network, annealer: Annealer, cases: Cases) -> None:
         self._run, self._workers, self._net, self._scale = run, workers, net, annealer.cost_scale
-        shortfall_cost = tuning.SHORTFALL_COST * (self._scale + np.abs(net.revenue).max() + net.vehicle.fixed_cost)
-        self._master = Master(net, shortfall_cost)
-        met = annealer.harvest(tuning.COLUMNS_A_REQUEST * net.n)
-        self._master.add(listed_from(net, met.stops, met.lengths))
+        self._cases, self._nets = cases, [network_of(net, [kind]) for kind in range(len(net.kinds))]
+        dearest = self._scale + np.abs(net.revenue).max() + net.kinds["fixed_cost"].max()
+        self._master = Master(net, tuning.SHORTFALL_COST * dearest)
+        self.add_routes(annealer.harvest(tuning.COLUMNS_A_REQUEST * net.n))
+        self._master.add(listed_routes(net, run.best.routes))
         self._repeat_cost = np.inf
         self._tables_used = 0
-        self._stride = 0.2 * self._scale
-        self._lowest = np.where(net.required, -shortfall_cost, 0.0)
+        self._lowest = np.where(net.required, -tuning.SHORTFALL_COST * dearest, 0.0)
         # The table could serve requests that take no time in turn for ever, so they must not pay.
-        instant = np.diagonal(leg_times(net), net.n)[1:] == 0
+        pickups = np.arange(1, net.n + 1)
+        instant = net.service[pickups] + net.shape[pickups, pickups + net.n] == 0
         if instant.sum() > 1:
             self._lowest = np.maximum(
                 self._lowest, np.where(instant, net.revenue + tuning.REPEAT_COST * self._scale, -np.inf)
             )
         self._widest_gap = annealer.widest_gap
-        self._centre = np.maximum(net.revenue - tuning.FIRST_REWARD * self._scale, 0.0) if centre is None else centre
-        self._centre = np.maximum(self._centre, self._lowest)
-        self.add_plan(run.best.routes)
+
+    def take_up_case(self) -> None:
+        """The current one."""
+        case, net = self._cases.current, self._net
+        self._case, self._stride = case, 0.2 * self._scale
+        first = np.maximum(net.revenue - tuning.FIRST_REWARD * self._scale, np.where(net.required, -np.inf, 0.0))
+        self._centre = np.append(first, np.zeros(len(case.quota.limits))) if case.centre is None else case.centre
+        self._centre = np.maximum(self._centre, self._floors())
+        self._master.set_quota(case.quota)
+        self._solve()
+
+    @property
+    def _centre(self) -> np.ndarray:
+        assert self._case.centre is not None
+        return self._case.centre
+
+    @_centre.setter
+    def _centre(self, centre: np.ndarray) -> None:
+        self._case.centre = centre
+
+    def _floors(self) -> np.ndarray:
+        return np.append(self._lowest, np.zeros(len(self._case.quota.limits)))
 
     @property
     def centre(self) -> Prices:
@@ -57,14 +79,21 @@ class ColumnGeneration:
         return self._estimate(self._centre)
 
     def _estimate(self, prices: np.ndarray) -> Prices:
-        return Prices(prices, self._master.best_known(prices))
+        best = self._master.smooth_bound(0.0).best_routes(prices)
+        return Prices(prices[: self._net.n], prices[self._net.n :], best, self._case.quota)
+
+    def _kinds_in_use(self) -> list[int]:
+        return np.flatnonzero(self._case.quota.vehicles).tolist()
 
     def raise_floors(self, lowest: np.ndarray) -> None:
         if (risen := lowest > self._lowest).any():
             self._lowest = np.maximum(self._lowest, lowest)
-            self._centre = np.maximum(self._centre, lowest)
+            self._centre = np.maximum(self._centre, self._floors())
             self._master.add_floors(np.flatnonzero(risen), lowest[risen])
             self._solve()
+
+    def add_routes(self, routes: Listed) -> None:
+        self._master.add(listed_from(self._net, routes.stops, routes.lengths))
 
     def add_plan(self, routes: Routes) -> None:
         self._master.add(listed_routes(self._net, routes))
@@ -72,63 +101,82 @@ class ColumnGeneration:
 
     def _solve(self) -> None:
         self._run.check()
-        self.duals = self._master.solve(min(1.0, self._run.seconds_left))
+        self.lp = self._master.solve(min(1.0, self._run.seconds_left))
         self.used: list[Route] = self._master.used_routes()
         self._master.trim(keep=tuning.COLUMNS_A_REQUEST * self._net.n)
-        self._run.detail = f"LP {self.duals.value:,.0f}"
+        self._run.detail = f"LP {self.lp.value:,.0f}"
         self._run.profile["lp_rounds"] += 1
 
-    def by_beam(self, table: Table, widest: int, steps: int) -> None:
-        """Improve the centre, for which the table was made. The beam widens whenever it finds nothing more."""
+    def best_split(self) -> tuple[tuple[Quota, Quota], float] | None:
+        """On a number of vehicles that is not whole in the LP; and how far that lowers it, as far as is known."""
+        quota, splits = self._case.quota, []
+        for kind in (ALL_KINDS, *range(len(self._nets))) if len(self._nets) > 1 else (0,):
+            if 0.01 < self.lp.vehicles[kind] % 1 < 0.99:
+                parts, values = quota.split(kind, int(self.lp.vehicles[kind])), []
+                for part in parts:
+                    self._master.set_quota(part)
+                    values.append(self._master.solve(min(1.0, self._run.seconds_left)).value)
+                splits.append((parts if values[0] >= values[1] else (parts[1], parts[0]), self.lp.value - max(values)))
+        if splits:
+            self._master.set_quota(quota)
+            self._solve()
+        return max(splits, key=lambda split: split[1], default=None)
+
+    def by_beam(self, tables: FleetTables, widest: int, steps: int, are_own: bool = True) -> None:
+        """Improve the centre, for which the tables may be its own. The beam widens whenever it finds nothing more."""
         self._run.enter("prices")
         width, stay, table_prices = tuning.NARROWEST_BEAM, True, self._centre
         for _ in range(steps):
-            self._step(table, width, stay)
+            self._step(tables, width, stay)
             stay = self._settled()
             if stay and 3 * width > widest:
                 break
             width *= 3 if stay else 1
-        looseness = self._root_bound(table, table_prices) - self._master.best_known(table_prices)
+        if not are_own:
+            return
+        known = self._estimate(table_prices)
+        looseness = max((search.most - search.known for search in self._searches(tables, known).values()), default=0.0)
         if self._tables_used and looseness > tuning.LOOSE_TABLE * self._scale:  # the very first prices are only a guess
             self._allow_repeats(cheaper=self._tables_used > tuning.TABLES_BEFORE_CHEAPER_REPEATS)
         self._tables_used += 1
-        _log.debug("%.1f s: LP %.1f, table loose by %.1f", self._run.seconds, self.duals.value, looseness)
+        _log.debug("%.1f s: LP %.1f, table loose by %.1f", self._run.seconds, self.lp.value, looseness)
 
     def _slack(self) -> float:
-        return self.centre.bound(self._net.vehicles) - self.duals.value
+        return self.centre.bound() - self.lp.value
 
     def _settled(self) -> bool:
         """Whether the centre looks as good as the LP allows, but for a small share of the gap, or the smoothing."""
-        gap = min(self.centre.bound(self._net.vehicles) - self._run.best.value, self._widest_gap)
-        return self._slack() <= max(
-            tuning.SETTLED_SHARE * gap, 3 * self._net.vehicles * tuning.LEAST_SOFTNESS * self._scale
-        )
+        bound, best = self.centre.bound(), self._run.best.value
+        smoothing = 3 * sum(self._case.quota.vehicles) * tuning.LEAST_SOFTNESS * self._scale
+        gap = min(bound - best, self._widest_gap)
+        return self._slack() <= max(tuning.SETTLED_SHARE * gap, -gap, smoothing)
 
-    def _step(self, table: Table, width: int, stay: bool) -> None:
+    def _step(self, tables: FleetTables, width: int, stay: bool) -> None:
         """Each thread tries a stride of its own and searches routes there. With `stay`, one searches at the centre."""
-        net, threads, scale = self._net, min(self._workers.threads, tuning.MOST_PROBES), self._scale
-        softness = max(min(self._slack(), self._widest_gap) / (10 * net.vehicles), tuning.LEAST_SOFTNESS * scale)
+        n, threads, scale = self._net.n, min(self._workers.threads, tuning.MOST_PROBES), self._scale
+        vehicles = max(1, min(sum(self._case.quota.vehicles), round(2 * self.lp.vehicles[-1])))
+        softness = max(min(self._slack(), self._widest_gap) / (10 * vehicles), tuning.LEAST_SOFTNESS * scale)
         before, most = self._master.smooth_bound(softness), tuning.COLUMNS_A_SEARCH + width // 50
 
-        def probe(thread: int) -> tuple[np.ndarray, Listed]:
-            prices = self._centre
+        def probe(thread: int) -> tuple[np.ndarray, list[Listed]]:
+            prices, found = self._centre, []
             if thread or not stay:
-                prices = proximal_prices(before, prices, self._lowest, self._stride * 4.0 ** (thread / threads))
-            reward = node_rewards(net, prices)
-            return prices, beam_routes(net, reward, table, width, most, self._repeat_cost, self._workers.should_stop)
+                prices = proximal_prices(before, prices, self._floors(), self._stride * 4.0 ** (thread / threads))
+            reward, stopping = node_rewards(self._net, prices[:n]), self._workers.should_stop
+            for kind in self._kinds_in_use():
+                routes = beam_routes(self._nets[kind], reward, tables[kind], width, most, self._repeat_cost, stopping)
+                found.append(marked(n, kind, routes))
+            return prices, found
 
         probes = self._workers.spread(probe, range(threads))
-        for _, routes in probes:
-            self._master.add(routes, self._repeat_cost)
+        for _, found in probes:
+            for routes in found:
+                self._master.add(routes, self._repeat_cost)
         after = self._master.smooth_bound(softness)
         best = min([self._centre, *(prices for prices, _ in probes)], key=lambda prices: after.evaluate(prices)[0])
         self._stride = min(max(self._stride * (0.85 if best is self._centre else 1.4), scale / 100), scale * 100)
         self._centre = best
         self._solve()
-
-    def _root_bound(self, table: Table, prices: np.ndarray) -> float:
-        tree = RouteTree(self._net, build_guide(self._net, node_rewards(self._net, prices)), table, 0.0)
-        return max([0.0, *(start.bound for start in tree.explorer().explore(tree.root(), -np.inf, 1).rest)])
 
     def _allow_repeats(self, cheaper: bool) -> None:
         """With routes in the LP that serve a request again, its prices leave the table little to gain by that."""
@@ -142,33 +190,36 @@ class ColumnGeneration:
         self._allow_repeats(cheaper=True)
         return self._repeat_cost < before
 
-    def exactly(self, table: Table, nodes: float) -> Prices:
-        """Prove a ρ at the centre, for which the table was made, and tighten the run's bound."""
-        self._run.enter("prices", "best route")
-        net, known, last_node = self._net, self.centre, self._workers.nodes + nodes
-        guide = build_guide(net, node_rewards(net, known.by_request))
-        # Routes a little short of the best cost few nodes, and are the ones that the next prices will want.
-        window = tuning.NEAR_BEST * self._scale
-        most = self._root_bound(table, known.by_request)
-        # Lower a floor step by step: each search that finds nothing above it is a proof, however the next one ends.
-        step = max((most - known.best_route) / 8, window)
-        while most > 0 and self._workers.nodes < last_node:
-            floor = max(most - step, 0.0)
-            frontier = Frontier(RouteTree(net, guide, table, floor, window))
-            best = self._workers.search_routes(frontier, self._keep_best, last_node - self._workers.nodes)
-            most = min(most, max(floor, best, frontier.bound))
-            self._run.tighten(Prices(known.by_request, most).bound(net.vehicles))
-            if frontier.finished and best > floor:
-                near_best = Frontier(RouteTree(net, guide, table, best - window, window))
-                self._workers.search_routes(near_best, self._keep_best, nodes / 10)
-                break
-        if self._workers.nodes >= last_node:
-            self._allow_repeats(cheaper=False)
-        proven = Prices(known.by_request, most)
-        self._run.tighten(proven.bound(net.vehicles))
-        self._solve()
-        return proven
+    def _searches(self, tables: FleetTables, prices: Prices) -> dict[int, BestRouteSearch]:
+        reward = node_rewards(self._net, prices.by_request)
+        return {
+            kind: BestRouteSearch(
+                with_surcharge(self._nets[kind], prices.surcharges[kind]), reward, tables[kind], prices.best_route[kind]
+            )
+            for kind in self._kinds_in_use()
+        }
 
-    def _keep_best(self, routes: Listed) -> None:
-        best = select(routes, np.argsort(-routes.values, kind="stable")[:200])
-        self._master.add(listed_from(self._net, best.stops, best.lengths))
+    def exactly(self, tables: FleetTables, nodes: float) -> Prices:
+        """Prove a ρ at the centre, for which the tables were made, and tighten the case's bound."""
+        self._run.enter("prices", "best route")
+        known = self.centre
+        searches = self._searches(tables, known)
+
+        def proven() -> Prices:
+            best = [searches[kind].most if kind in searches else 0.0 for kind in range(len(tables))]
+            self._cases.tighten((prices := known._replace(best_route=np.array(best))).bound())
+            return prices
+
+        for kind, search in searches.items():
+
+            def keep_best(routes: Listed, kind: int = kind) -> None:
+                self.add_routes(
+                    marked(self._net.n, kind, select(routes, np.argsort(-routes.values, kind="stable")[:200]))
+                )
+
+            # Routes a little short of the best cost few nodes, and are the ones that the next prices will want.
+            if not search.run(self._workers, tuning.NEAR_BEST * self._scale, nodes / len(searches), keep_best, proven):
+                self._allow_repeats(cheaper=False)
+        prices = proven()
+        self._solve()
+        return prices

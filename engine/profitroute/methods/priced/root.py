@@ -1,4 +1,4 @@
-"""Steps 2 and 3 in turn: prices, their table, and the bound at the root of the tree."""
+"""Steps 2 and 3 in turn: prices, their tables, and the bound at the root of a case's tree."""
 
 import logging
 import math
@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from profitroute.bounds.table import no_table
 from profitroute.kernels.network import Network
-from profitroute.methods.priced import tuning
+from profitroute.methods.priced import notices, tuning
 from profitroute.methods.priced.annealer import Annealer
+from profitroute.methods.priced.cases import Cases
 from profitroute.methods.priced.fallback import Fallback, OutOfReach
 from profitroute.methods.priced.prices import Prices
 from profitroute.methods.priced.pricing import ColumnGeneration
@@ -24,9 +24,10 @@ _log = logging.getLogger(__name__)
 
 
 class Root:
-    """After `build_table`, `prices` are proven and `table` is theirs."""
+    """After `build_table`, the current case has proven `prices` and `rounds`, and `table` is theirs."""
 
     prices: Prices
+    rounds: Rounds
 
     def __init__(
         self, run: Run, workers: Workers, net: Network, annealer: Annealer, checkpointer: Checkpointer, memory: float
@@ -34,13 +35,26 @@ class Root:
         self._run, self._workers, self._net = run, workers, net
         self._annealer, self._checkpointer = annealer, checkpointer
         self.fallback = Fallback(run, workers, net, annealer)
+        self.cases = Cases(run, net, checkpointer.resumed.cases)
         self._memory = memory / workers.table_copies
         self._memory_without_ray = memory + workers.overhead_bytes()
-        self._tables = Tables(run, workers, net, self._memory)
-        self._count, self._resuming = 0, checkpointer.resumed.prices is not None
-        self.table = no_table(net)
-        self.slack = math.inf  # the most that better prices could lower the bound
-        self.left_off: Round | None = None
+        self._tables = Tables(run, workers, net, self._memory, annealer.cost_scale)
+        self.table, self._has_guide = self._tables.none(), False
+        self._resume(checkpointer.resumed)
+
+    def _resume(self, saved: Checkpoint) -> None:
+        if saved.prices is None:
+            return
+        for case in self.cases.all:
+            case.centre = np.append(saved.prices, np.zeros(len(case.quota.limits)))
+        case = self.cases.current
+        case.prices = Prices(saved.prices, np.array(saved.limit_prices), np.array(saved.best_route), case.quota)
+        case.centre, case.slack = np.append(saved.prices, saved.limit_prices), saved.slack
+        case.rounds = Rounds(self._run, self._net, case.prices, self._annealer.cost_scale)
+        if saved.stage != "root":
+            packing = saved.stage == "packing"
+            kept = saved.open if case.rounds.packs_by_loss or not packing else None
+            case.rounds.current = Round(saved.target, saved.listed_loss, packing, saved.listed, kept)
 
     @property
     def spare_memory(self) -> float:
@@ -49,42 +63,50 @@ class Root:
     @property
     def is_relaxed(self) -> bool:
         """Whether the table leaves requests out."""
-        return bool(self._tables.left_out.any())
+        return self._tables.leave_requests_out
 
     @cached_property
     def _columns(self) -> ColumnGeneration:
-        return ColumnGeneration(self._run, self._workers, self._net, self._annealer, self._checkpointer.resumed.prices)
+        return ColumnGeneration(self._run, self._workers, self._net, self._annealer, self.cases)
 
     def improve_prices(self) -> None:
-        """At first with sketches as guides; later `build_table` has done it, with the table as the guide."""
-        saved = self._checkpointer.resumed.prices
-        if not self._count:
-            self._share_memory(self._columns.centre.by_request if saved is None else saved)
-        tables = self._tables
-        if self._resuming and saved is not None:
-            tables.make_room(saved)
-            self._resuming = bool((saved >= tables.lowest_prices).all())
-            if self._resuming:
+        """Of the most promising case: at first with sketches as guides, and later with the last table."""
+        cases, tables = self.cases, self._tables
+        if self._has_guide:
+            cases.current = cases.most_promising()
+            self._checkpointer.describe = self.describe
+        case = cases.current
+        self._columns.take_up_case()
+        if not self._has_guide:
+            self._share_memory(self._columns.centre.by_request)
+            tables = self._tables
+        if case.prices and case.rounds:
+            tables.make_room(case.prices.by_request)
+            if (case.prices.by_request >= tables.lowest_prices).all():
                 return
-        if not self._count:
+            case.rounds = None
+        if not self._has_guide:
             self._sketch_prices()
+        elif not case.tables:
+            self._price_by_table(is_own=False)
         self._make_room()
         seconds = tables.work / self._workers.threads
-        self._annealer.catch_up((self._count + 1) * seconds, reserve=1.8 * seconds)
+        self._annealer.catch_up((self._run.profile["tables"] + 1) * seconds, reserve=1.8 * seconds)
 
     def _share_memory(self, prices: np.ndarray) -> None:
         more = self._memory_without_ray
-        if more > tuning.ROOM_WORTH_RAY * max(self._memory, 0) and self._tables.outgrows_memory(prices):
+        if more > tuning.ROOM_WORTH_RAY * max(self._memory, 0) and self._tables.outgrow_memory(prices):
             self._workers.give_up_ray("The memory allowed is too little for both the proof and Ray")
-            self._memory, self._tables = more, Tables(self._run, self._workers, self._net, more)
+            self._memory = more
+            self._tables = Tables(self._run, self._workers, self._net, more, self._annealer.cost_scale)
 
     def _sketch_prices(self) -> None:
         tables, columns = self._tables, self._columns
         columns.raise_floors(tables.lowest_prices)
         for stage, size in enumerate(tables.sketch_sizes(columns.centre.by_request)):
             self._workers.expect_trees(tuning.TABLES_A_RUN * tables.work / self._workers.threads)
-            if stage == 0 and tables.is_too_large(columns.centre.by_request):
-                self.fallback.tighten(tuning.FIRST_BLIND_SHARE * min(self._run.time_limit, tuning.LONGEST_TABLE))
+            if stage == 0 and tables.are_too_large(columns.centre.by_request):
+                self._compare_with_blind_bound()
             for _ in range(tuning.LATER_SKETCHES if stage else tuning.FIRST_SKETCHES):
                 self._price_by_sketch(size)
             if tables.work > tuning.WORK_WORTH_MIXING:
@@ -92,8 +114,18 @@ class Root:
             # A request costs more to leave out once its neighbours have gone, so they go a few at a time.
             while stage == 0 and self._make_room(tuning.LEFT_OUT_A_STEP):
                 self._price_by_sketch(size)
-            if self.is_relaxed and columns.duals.value > self._run.bound:
+            if self.is_relaxed and columns.lp.value > self._run.bound:
                 raise OutOfReach  # its table could not beat the bound that forgets the load
+
+    def _compare_with_blind_bound(self) -> None:
+        run = self._run
+        self.fallback.tighten(tuning.FIRST_BLIND_SHARE * min(run.time_limit, tuning.LONGEST_TABLE))
+        added = self._tables.cost_of_room(self._columns.centre.by_request)
+        _log.debug(
+            "%.1f s: blind bound %.1f, plan %.1f, room costs %.1f", run.seconds, run.bound, run.best.value, added
+        )
+        if run.best.value + tuning.SURE_SHARE_OF_ROOM * added > run.bound:
+            raise OutOfReach
 
     def _price_by_sketch(self, size: float) -> None:
         if table := self._tables.sketch(self._columns.centre, size):
@@ -109,54 +141,112 @@ class Root:
         self._columns.add_plan(self._run.best.routes)
 
     def build_table(self) -> None:
-        run, net, tables = self._run, self._net, self._tables
-        self.table, self.left_off = no_table(net), None  # the old one's memory goes first
-        if self._resuming and self._resume(self._checkpointer.resumed):
-            return
-        earlier_top = self.prices.bound(net.vehicles) if self._count else math.inf
-        self._count += 1
-        while (table := tables.exact(self._columns.centre)) is None:
+        """For new prices, unless the case has rounds to go on with."""
+        case = self.cases.current
+        if not (case.prices and case.rounds and self._rebuild_table(case.prices)):
+            self._prove_prices()
+        assert case.prices and case.rounds
+        self.prices, self.rounds, self._has_guide = case.prices, case.rounds, True
+
+    def _rebuild_table(self, prices: Prices) -> bool:
+        self.table = self._tables.none()  # the old one's memory goes first
+        table = self._tables.exact(prices)
+        self.table = table or self.table
+        return table is not None
+
+    def _prove_prices(self) -> None:
+        run, tables, case, scale = self._run, self._tables, self.cases.current, self._annealer.cost_scale
+        earlier_top, case.tables = case.prices.bound() if case.prices else math.inf, case.tables + 1
+        self._make_room()
+        while not self._rebuild_table(self._columns.centre):
             self._make_room()
-        self.table = table
-        self.prices = prices = self._columns.exactly(table, tuning.LEAST_PRICING_NODES + tables.work / tuning.NODE_WORK)
-        self.slack = math.inf
+        nodes = (tuning.LEAST_PRICING_NODES * tuning.NODE_WORK + tables.work) / tuning.node_work(self._net)
+        case.prices = prices = self._columns.exactly(self.table, nodes)
+        case.rounds, case.slack = Rounds(run, self._net, prices, scale), math.inf
         self._checkpointer.describe = self.describe
-        run.profile["root_bound"] = top = prices.bound(net.vehicles)
+        run.profile["root_bound"] = top = prices.bound()
+        if self.cases.bound <= run.cutoff:
+            return
+        tables.aim_at(self.table, tables.floors(prices, tuning.PRICING_MARGIN * scale))
         self._price_by_table()
-        if self._count == 1:
+        if case.tables == 1:
             self._mix_plans()
-        self.slack = top - self._columns.duals.value if self._count < tuning.MOST_TABLES else 0.0
-        if self._count > 4:  # with repeats in the LP the slack never vanishes, so go by the progress made
-            self.slack = min(self.slack, 2 * abs(earlier_top - top))
-        _log.debug("%.1f s: bound %.1f, slack %.1f, plan %.1f", run.seconds, top, self.slack, run.best.value)
+        case.slack = top - self._columns.lp.value if case.tables < tuning.MOST_TABLES else 0.0
+        if case.tables > 4:  # with repeats in the LP the slack never vanishes, so go by the progress made
+            case.slack = min(case.slack, 2 * abs(earlier_top - top))
+        facts = top, case.slack, run.best.value, self._columns.lp.vehicles.round(2), tables.size / 1e6
+        _log.debug("%.1f s: bound %.1f, slack %.1f, plan %.1f, vehicles %s, %.0f MB", run.seconds, *facts)
 
-    def _price_by_table(self) -> None:
-        if self.table.graph.tracks_loads:
+    def _price_by_table(self, is_own: bool = True) -> None:
+        if all(table.graph.tracks_loads for table in self.table):
             widest = min(3 * tuning.NARROWEST_BEAM + tuning.BEAM_A_TABLE_WORK * self._tables.work, tuning.WIDEST_BEAM)
-            self._columns.by_beam(self.table, int(widest), tuning.TABLE_STEPS)
+            self._columns.by_beam(self.table, int(widest), tuning.TABLE_STEPS, is_own)
 
-    def _resume(self, saved: Checkpoint) -> bool:
-        assert saved.prices is not None
-        self._resuming, self.prices, self.slack = False, Prices(saved.prices, saved.best_route), saved.slack
-        if (table := self._tables.exact(self.prices)) is None:
-            self._make_room()
-            return False
-        self.table = table
-        if saved.stage != "root":
-            self.left_off = Round(saved.target, saved.listed_loss, saved.stage == "packing", saved.listed, saved.open)
-        return True
+    def cover(self, loss: float) -> None:
+        """Make sure that the table knows every route that loses less. Raises OutOfReach if no such table fits."""
+        tables, prices = self._tables, self.prices
+
+        def is_covered() -> bool:
+            return bool((tables.floors(prices, loss) >= [table.covers_above for table in self.table]).all())
+
+        ahead = min(tuning.MARGIN_GROWTH * loss, self.rounds.whole_gap)
+        for deepest in (max(loss, ahead), loss):
+            if not is_covered():
+                tables.aim_at(
+                    self.table, tables.floors(prices, deepest + tuning.MARGIN_ROUNDING * self._annealer.cost_scale)
+                )
+                if not self._rebuild_table(prices):
+                    break
+        else:
+            if is_covered():
+                return
+        self._run.explain_gap(notices.TOO_SHALLOW)
+        raise OutOfReach
 
     def describe(self) -> Checkpoint:
-        return Checkpoint("priced", prices=self.prices.by_request, best_route=self.prices.best_route, slack=self.slack)
+        case, saved = self.cases.current, Checkpoint("priced", cases=self.cases.saved())
+        if case.prices:
+            saved.prices, saved.limit_prices = case.prices.by_request, case.prices.by_limit.tolist()
+            saved.best_route, saved.slack = case.prices.best_route.tolist(), case.slack
+        return saved
 
-    def another_table_pays(self, rounds: Rounds) -> bool:
-        """Whether better prices would save more in the rounds to come than their table costs."""
-        if rounds.current or self._run.seconds_left < 1.2 * self._tables.seconds:
+    def another_round_pays(self) -> bool:
+        """If not, the next thing is a better table, a split, or another case."""
+        run, cases, rounds = self._run, self.cases, self.rounds
+        if rounds.current:
+            return True
+        if cases.bound <= run.cutoff:
             return False
+        if run.seconds_left < 1.2 * self._tables.seconds:
+            return True
         to_come, cost = rounds.forecast() * tuning.NODE_WORK, tuning.table_and_prices_work(self._tables.work)
+        if self._split_pays(to_come / cost):
+            return False
+        if self._another_table_pays(to_come, cost):
+            cases.current.rounds = None
+            return False
+        leader = cases.most_promising()
+        return leader is cases.current or (leader.tables > 0 and rounds.last_nodes * tuning.NODE_WORK < cost)
+
+    def _split_pays(self, tables_to_come: float) -> bool:
+        """Splits the case if so."""
+        cases, gap = self.cases, min(self._columns.lp.value - self._run.cutoff, self._annealer.widest_gap)
+        is_hard = gap > tuning.GAP_WORTH_A_SPLIT * self._annealer.cost_scale or tables_to_come > tuning.TABLES_A_SPLIT
+        if not is_hard or len(cases.all) >= tuning.MOST_CASES or not (split := self._columns.best_split()):
+            return False
+        if split[1] < tuning.SPLIT_SHARE * gap or cases.current.slack > tuning.SLACK_AT_A_SPLIT * gap:
+            return False
+        assert cases.current.centre is not None
+        _log.debug("%.1f s: split into %s", self._run.seconds, split[0])
+        cases.split(split[0], cases.current.centre)
+        return True
+
+    def _another_table_pays(self, to_come: float, cost: float) -> bool:
+        """Whether better prices would save more in the rounds to come than their table costs."""
+        rounds = self.rounds
         if rounds.is_wasteful and to_come > 2 * cost and not self.is_relaxed and self._columns.favour_repeats():
             self._price_by_table()
             return True
-        share = self.slack / min(rounds.whole_gap, self._annealer.widest_gap)
+        share = self.cases.current.slack / min(rounds.whole_gap, self._annealer.widest_gap)
         saved = to_come * (1 - max(0.0, 1 - share) ** tuning.GROWTH_POWER)
         return share > tuning.LARGE_SLACK or (share > tuning.SMALL_SLACK and saved > cost)

@@ -30,11 +30,12 @@ class Round:
 
 
 class Rounds:
-    def __init__(self, run: Run, net: Network, prices: Prices, cost_scale: float, left_off: Round | None) -> None:
-        self.current = left_off
+    def __init__(self, run: Run, net: Network, prices: Prices, cost_scale: float) -> None:
+        self.current: Round | None = None
         self.is_wasteful = False  # whether the table let the last listing wander far from any route
-        self.top, self.worst = prices.bound(net.vehicles), worst_value(net)
-        self._run, self._vehicles, self._idle_loss, self._scale = run, net.vehicles, prices.best_route, cost_scale
+        self.top, self.worst = prices.bound(), worst_value(net)
+        self.packs_by_loss = not prices.quota.limits and prices.quota.vehicles in ((2,), (3,))
+        self._run, self._idle_loss, self._scale = run, float(prices.best_route[0]), cost_scale
         self._played: list[tuple[float, int]] = []  # gap covered, nodes taken
         self._began, self._last_seconds = run.seconds, 0.0
         self._listed_share = tuning.FIRST_LISTED_SHARE
@@ -47,11 +48,13 @@ class Rounds:
     def last_nodes(self) -> int:
         return self._played[-1][1] if self._played else 0
 
-    def begin(self) -> Round:
+    def begin(self, bound: float) -> Round:
+        """The round in progress, or else the next one below a bound that is proven."""
         if not self.current:
-            target, self._began = self._next_target(), self._run.seconds
+            target, self._began = self._next_target(self.top - bound), self._run.seconds
+            gap = self.top - target
             self.current = Round(
-                target, loss_to_list(self._vehicles, self.top - target, self._idle_loss, self._listed_share)
+                target, loss_to_list(gap, self._idle_loss, self._listed_share) if self.packs_by_loss else gap
             )
         return self.current
 
@@ -81,8 +84,8 @@ class Rounds:
         measured = math.log(max(nodes, 1) / max(earlier_nodes, 1), max(gap / earlier_gap, 1.001))
         return min(tuning.POWER_RANGE[1], max(tuning.POWER_RANGE[0], measured))
 
-    def _next_target(self) -> float:
-        covered, whole, power = self.top - self._run.bound, self.whole_gap, self._power()
+    def _next_target(self, covered: float) -> float:
+        whole, power = self.whole_gap, self._power()
         if not self._played:
             gap = max(1.05 * covered, min(whole, self._scale) / 4)
         elif self.last_nodes < tuning.QUICK_ROUND_NODES or covered <= 0:

@@ -6,7 +6,7 @@ from profitroute.methods.priced.annealer import Annealer
 from profitroute.methods.priced.closing import Closing, TooManyRoutes
 from profitroute.methods.priced.fallback import OutOfReach
 from profitroute.methods.priced.root import Root
-from profitroute.methods.priced.tables import NoTable
+from profitroute.methods.priced.table_source import NoTable
 from profitroute.runtime.checkpointer import Checkpointer
 from profitroute.runtime.run import Run
 from profitroute.runtime.workers import Workers
@@ -17,16 +17,16 @@ def search_priced(
 ) -> None:
     """Ends by raising Stopped. `memory` is what the table and the listed routes may take, with all their copies."""
     annealer = Annealer(run, workers, net, seed)
-    root = Root(run, workers, net, annealer, checkpointer, memory)
     annealer.find_first_plan()  # 1. A good plan.
+    root = Root(run, workers, net, annealer, checkpointer, memory)
+    closing = Closing(run, workers, net, annealer, checkpointer, root)
     try:
         while True:
             root.improve_prices()  # 2. Prices, which let each vehicle be bounded alone.
             root.build_table()  # 3. The most that a vehicle can still earn at those prices.
-            with Closing(run, workers, net, annealer, checkpointer, root) as closing:
-                while not root.another_table_pays(closing.rounds):
-                    closing.list_routes()  # 4. The routes that could be in a better plan.
-                    closing.pack_routes()  # 5. The best plan of those routes, or a lower bound.
+            while root.another_round_pays():
+                closing.list_routes()  # 4. The routes that could be in a better plan.
+                closing.pack_routes()  # 5. The best plan of those routes, or a lower bound.
     except NoTable:
         run.notify(notices.NO_TABLE)
     except TooManyRoutes:

@@ -5,10 +5,20 @@ serving a request costs on average in the first plan.
 """
 
 from profitroute.bounds.graph_size import GraphSize
+from profitroute.kernels.network import Network
 
 # The cost model, in work
 
-NODE_WORK = 5e-7  # one node of a tree
+NODE_WORK = 5e-7  # one node of the walk, with a closed form
+LP_SOLVE_WORK, LP_NODE_WORK = 0.005, 0.03
+
+
+def node_work(net: Network) -> float:
+    return NODE_WORK * (4 if net.rules.lattice else 1)
+
+
+def slice_nodes(net: Network) -> int:
+    return round(0.05 / node_work(net))
 
 
 def table_work(size: GraphSize) -> float:
@@ -35,6 +45,9 @@ MIXTURES = 6  # plans mixed from the LP's routes
 MIXTURE_TURNS = 0.27  # first turns that each is annealed for
 WORK_WORTH_MIXING = 3.0  # of a table; with quicker ones, mixtures wait for the first exact table
 TURN_GROWTH = 1.5  # from one turn to the next
+FIRST_SQUEEZE_TURNS = 8  # first turns for finding any feasible plan, before prices are tried
+SQUEEZE_STEPS = 50  # between two rises of the unserved requests' rewards
+SQUEEZE_REWARD, SQUEEZE_BASE = 0.1, 50  # scales that a reward rises by, and how many such rises it starts with
 EAGER_SHARE = 1.5  # work of annealing for each second of a proof that is out of reach
 
 
@@ -72,6 +85,14 @@ LEAST_PRICING_NODES = 1e6  # for proving ρ, beside as much work as the table to
 BLOCK_CHOICES = (12, 10, 8)  # of the grid; a coarser one saves memory but no time
 IDLING_AS_EARLY_STOPS = 2.0  # dearer idling tightens the table, and weakens dominance
 PATIENCE = 0.7  # of its reward, that a request's lateness must cost before it is overdue
+WAITING_STEPS = 700  # of the grid, for a vehicle that waits
+FIRST_MARGIN, PRICING_MARGIN = 0.5, 0.3  # scales: below the table's best route, and later below the true best
+MARGIN_SHARES = (1.0, 0.7, 0.35, 0.0)  # tried in turn until a table fits
+MARGIN_GROWTH = 1.5  # of a round's gap, so that the table serves the next round too
+MARGIN_ROUNDING = 0.05  # scales by which the best route of two tables may differ
+MOST_FLEET_TABLES = 3
+REQUESTS_A_ROUTE = 8
+MOST_REQUESTS_FOR_A_TABLE = 400  # planning one takes cubic time
 TABLE_SHARE_OF_MEMORY = 0.85  # the rest is for listed routes
 LEAST_TABLE_BYTES = 1e6
 ROOM_WORTH_RAY = 1.5  # a table that is short of memory takes Ray's, if that gives it so many times as much
@@ -88,7 +109,16 @@ MOST_TABLES = 30
 SEARCHABLE_WITHOUT_TABLE = 14  # requests
 BLIND_SHARE = 0.2  # of the annealing's work, for the bound that forgets the load
 FIRST_BLIND_SHARE = 0.03  # of the time limit, for that bound before a table that leaves requests out
+SURE_SHARE_OF_ROOM = 1.0  # of its first estimate, that leaving requests out adds to the bound at least
 LONGEST_BLIND_STEP = 1.0  # work
+
+# Cases by the number of vehicles
+
+GAP_WORTH_A_SPLIT = 1.5  # scales
+TABLES_A_SPLIT = 4  # a smaller gap is split once closing it would take as long as so many tables
+SPLIT_SHARE = 0.25  # of the gap, that the LP of both parts must fall by
+SLACK_AT_A_SPLIT = 1.0  # of the gap; with more, the LP may yet change its mind
+MOST_CASES = 16
 
 # Steps 4 and 5: closing the gap
 
@@ -101,5 +131,7 @@ FIRST_LISTED_SHARE, LISTED_SHARE_RANGE = 0.68, (0.5, 0.85)  # of a round's gap, 
 MIXED_ROUTES = 600  # the best of a round's list, which plans are mixed from before the next
 MIXING_SHARE = 0.4  # of a round's work, for those: a better plan spares much of the far larger round to come
 MOST_MIXTURES = 40
+LOOKING_DEPTH = 3.0  # a round's routes are tried in plans that are down to so many of its gaps below the top
+LEAST_LOOKING_NODES = 10  # of the LP's tree
 LEAST_LIST_BYTES = 2e7
 LONGEST_PROOF = 3600.0  # seconds; without a time limit, a longer one counts as out of reach

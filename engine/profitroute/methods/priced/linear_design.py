@@ -1,0 +1,85 @@
+"""Planning the table of a vehicle that never waits."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from profitroute.bounds.graph_builder import build_graph, graph_rules
+from profitroute.bounds.graph_kernels import Rules
+from profitroute.bounds.graph_size import GraphSize, graph_size
+from profitroute.bounds.grid import Grid, grid_until, horizon
+from profitroute.bounds.load_graph import LoadGraph
+from profitroute.bounds.relaxation import choose_relaxation, deadlines
+from profitroute.bounds.sketch import sketch_graph, sketch_rules
+from profitroute.bounds.table_builder import TableBuilder
+from profitroute.kernels.compiled import frozen
+from profitroute.kernels.network import Network
+from profitroute.methods.priced import tuning
+from profitroute.methods.priced.table_design import Budget
+from profitroute.runtime.run import Run
+from profitroute.runtime.workers import Workers
+
+
+class LinearDesign:
+    def __init__(self, run: Run, workers: Workers, net: Network) -> None:
+        self.run, self.workers, self.net = run, workers, net
+        self.relaxation = run.aside(choose_relaxation, net, tuning.IDLING_AS_EARLY_STOPS)
+        self.last_builder: TableBuilder | None = None
+        self.most_awkward: int | None = None
+
+    def skip_cost(self) -> np.ndarray:
+        if self.relaxation.idle_cost == np.inf:
+            self.relaxation = self.run.aside(choose_relaxation, self.net, tuning.IDLING_AS_EARLY_STOPS, True)
+            self.last_builder = None
+        return self.relaxation.skip_cost
+
+    def plan(self, reward: np.ndarray, left_out: np.ndarray, margin: float, budget: Budget) -> "_Plan":
+        """On the finest grid that fits the memory, or else the coarsest. It knows every route, whatever the margin."""
+        net, end = self.net, horizon(self.net, reward)
+        for blocks in tuning.BLOCK_CHOICES:
+            grid = grid_until(end, blocks)
+            deadline = np.where(left_out, 0, deadlines(net, self.relaxation, grid, reward, tuning.PATIENCE))
+            rules = graph_rules(net, self.relaxation, grid, deadline)
+            if (size := graph_size(rules)).table_bytes <= budget.memory:
+                break
+        return _Plan(self, reward, grid, rules, size)
+
+
+@dataclass(frozen=True)
+class _Plan:
+    design: LinearDesign
+    reward: np.ndarray
+    grid: Grid
+    rules: Rules
+    size: GraphSize
+
+    def size_without(self, left_out: np.ndarray) -> GraphSize:
+        deadline = np.where([False, *left_out, *left_out], 0, self.rules.deadline)
+        return graph_size(self.rules._replace(deadline=frozen(deadline, np.int64)))
+
+    def sketch(self, table_bytes: float) -> TableBuilder | None:
+        design = self.design
+        if self.size.table_bytes <= table_bytes:
+            return self._on(self._graph(self.rules, 2 * table_bytes))
+        rules = design.run.aside(sketch_rules, design.net, self.rules)
+        rules = rules._replace(most_awkward=design.most_awkward or rules.most_awkward)
+        rules, graph = sketch_graph(rules, table_bytes, self._graph)
+        design.most_awkward = rules.most_awkward
+        return self._on(graph)
+
+    def builder(self, most_bytes: float) -> TableBuilder | None:
+        """The last one, if it serves as well."""
+        design, deadline = self.design, self.rules.deadline[1 : self.design.net.n + 1]
+        last = design.last_builder
+        if not (last and last.suits(self.reward) and last.serves_as(self.grid, deadline)):
+            last = design.last_builder = None  # its memory goes first
+            design.last_builder = self._on(self._graph(self.rules, most_bytes))
+        return design.last_builder
+
+    def _graph(self, rules: Rules, most_bytes: float) -> LoadGraph | None:
+        return build_graph(rules, most_bytes, self.design.workers.spread)
+
+    def _on(self, graph: LoadGraph | None) -> TableBuilder | None:
+        design, workers = self.design, self.design.workers
+        return graph and TableBuilder(design.net, design.relaxation, self.grid, graph, workers.threads, workers.spread)
