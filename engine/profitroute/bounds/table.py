@@ -28,6 +28,10 @@ class Overdue(NamedTuple):
     by_gain: np.ndarray  # the requests that have a deadline, the greatest gain first
 
 
+_SQUARE, _ROW = frozen(np.zeros((1, 1))), frozen(np.zeros(1))
+NONE_OVERDUE = Overdue(_SQUARE, _SQUARE, _SQUARE, _ROW, _ROW, _ROW, frozen([], np.int64))
+
+
 class Table(NamedTuple):
     graph: LoadGraph
     cells: np.ndarray  # int16, WIDTH for each stored block
@@ -38,6 +42,7 @@ class Table(NamedTuple):
     idle_cost: float  # no value grows faster with time
     overdue: Overdue
     is_stepped: bool = False  # a block then has WIDTH cells, each of which holds until the next
+    last_call: np.ndarray = _SQUARE  # if so, [node, request]: serving the node later, one cannot pick the request up
     is_shared: bool = False  # by kinds of vehicle, so that it knows none's true start
     most: float = 0.0  # at least what any route earns before its fixed cost, if...
     margin: float = np.inf  # ...the table lacks routes: those fall short of `most` by this much
@@ -96,10 +101,6 @@ def completion(table: Table, edge: int, time: float) -> float:
     """
     edge, debt = living_edge(table, edge, time)
     return read_row(table, edge, time) - debt if edge >= 0 else -np.inf
-
-
-_SQUARE, _ROW = frozen(np.zeros((1, 1))), frozen(np.zeros(1))
-NONE_OVERDUE = Overdue(_SQUARE, _SQUARE, _SQUARE, _ROW, _ROW, _ROW, frozen([], np.int64))
 
 
 def no_table(net: Network) -> Table:

@@ -10,18 +10,16 @@ it either stays under the threshold or is beaten by the same stops after the riv
 import numpy as np
 
 from profitroute.kernels.compiled import inlined
-from profitroute.kernels.lanes import WIDTH, load, store
-from profitroute.kernels.laws import lag_behind
 from profitroute.kernels.network import Network
 from profitroute.kernels.timing import (
     clock_of,
     cost_of_lagging,
-    cost_of_later_law,
     cost_of_leading,
     lead_over,
     may_be_early,
     set_clock,
 )
+from profitroute.search.archive import archive_law, cost_of_rivals_law
 from profitroute.search.walk_state import ARCHIVED, DEPTH, EPOCH, STAMP, STOPS_LEFT, Guide, Walk
 
 
@@ -45,34 +43,11 @@ def slot_of(walk: Walk) -> int:
 
 
 @inlined
-def _archive_law(walk: Walk, slot: int) -> None:
-    own, law, size = walk.laws.spans[walk.counters[DEPTH]], walk.seen_laws[slot], len(walk.archive)
-    if walk.counters[ARCHIVED] % size + own.count + WIDTH > size:
-        walk.counters[ARCHIVED] += size - walk.counters[ARCHIVED] % size
-    law.start, law.first, law.count = walk.counters[ARCHIVED], own.first, own.count
-    walk.counters[ARCHIVED] += own.count
-    for point in range(0, own.count, WIDTH):
-        store(walk.archive, law.start % size + point, load(walk.laws.masses[walk.counters[DEPTH]], WIDTH + point))
-
-
-@inlined
-def _cost_of_rivals_law(net: Network, walk: Walk, slot: int) -> float:
-    own, law = walk.laws.spans[walk.counters[DEPTH]], walk.seen_laws[slot]
-    if walk.counters[ARCHIVED] + WIDTH - law.start > len(walk.archive):
-        return np.inf
-    rival = walk.archive[law.start % len(walk.archive) :][: law.count]
-    lag, chance = lag_behind(
-        rival, law.first, walk.laws.masses[walk.counters[DEPTH], WIDTH : WIDTH + own.count], own.first
-    )
-    return cost_of_later_law(net, lag, chance, walk.counters[STOPS_LEFT])
-
-
-@inlined
 def _stays_ahead(net: Network, guide: Guide, walk: Walk, slot: int) -> bool:
     step, rival = walk.path[walk.counters[DEPTH]], walk.seen[slot]
     ahead, lead = rival.value - step.value, lead_over(net, clock_of(rival), clock_of(step))
     if net.rules.lattice:
-        return ahead >= _cost_of_rivals_law(net, walk, slot)
+        return ahead >= cost_of_rivals_law(net, walk, walk.archive, walk.counters[ARCHIVED], walk.seen_laws[slot])
     if lead < 0:
         return ahead >= cost_of_lagging(net, -lead, walk.counters[STOPS_LEFT])
     if lead == 0 or net.rules.waits or ahead >= lead * rival.delay_worth:
@@ -97,13 +72,18 @@ def is_dominated(net: Network, guide: Guide, walk: Walk) -> bool:
             same &= stops[index] == walk.visited[index]
         if same:
             step.delay_worth = rival.delay_worth  # a delay of the path is beaten by the same delay of the rival
-            return _stays_ahead(net, guide, walk, slot)
+            if not _stays_ahead(net, guide, walk, slot):
+                return False
+            step.best = rival.best
+            return True
     walk.counters[STAMP] += 1
     rival.key, rival.stamp, rival.value, rival.delay_worth = key, walk.counters[STAMP], step.value, np.inf
     step.slot, step.stamp, stops[len(walk.visited)] = slot, rival.stamp, step.node
+    rival.best = np.inf
     set_clock(rival, clock_of(step))
     if net.rules.lattice:
-        _archive_law(walk, slot)
+        written = walk.counters[ARCHIVED]
+        walk.counters[ARCHIVED] = archive_law(walk, walk.counters[DEPTH], walk.archive, written, walk.seen_laws[slot])
     for index in range(len(walk.visited)):
         stops[index] = walk.visited[index]
     return False
@@ -114,5 +94,6 @@ def note_searched(walk: Walk, depth: int) -> None:
     """The subtree of the path's stop at this depth is done."""
     step, before = walk.path[depth], walk.path[depth - 1]
     if step.slot >= 0 and walk.seen[step.slot].stamp == step.stamp:
-        walk.seen[step.slot].delay_worth = step.delay_worth
+        walk.seen[step.slot].delay_worth, walk.seen[step.slot].best = step.delay_worth, step.best
+    before.best = max(before.best, step.best)
     before.delay_worth = max(before.delay_worth, step.relief + step.delay_worth)

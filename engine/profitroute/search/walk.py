@@ -10,6 +10,7 @@ from profitroute.kernels.network import Network
 from profitroute.kernels.timing import advance, clock_of, departure, mean_arrival, set_clock, table_time
 from profitroute.kernels.vehicle import can_carry, has_room, is_in_time
 from profitroute.search.dominance import is_dominated, note_searched, slot_of, stop_key
+from profitroute.search.futures import has_no_future, note_future
 from profitroute.search.walk_state import AVAILABLE, DEPTH, NODES, ON_BOARD, OPEN, STOPS_LEFT, Guide, Walk
 
 
@@ -50,7 +51,7 @@ def _visit(net: Network, guide: Guide, table: Table, walk: Walk, node: int, edge
     step.open_to = before.open_to & ~walk.barred_by[node - 1] if 0 < node <= net.n else before.open_to
     clock, penalty, step.relief = advance(net, walk.laws, depth - 1, depth, clock_of(before), before.node, node)
     set_clock(step, clock)
-    step.load, step.delay_worth = before.load + net.load[node], 0.0
+    step.load, step.delay_worth, step.best, step.opened_at = before.load + net.load[node], 0.0, -np.inf, 2**62
     step.value += guide.reward[node] - penalty
     step.spare = before.spare + _spare_change(net, guide, node)
 
@@ -64,8 +65,10 @@ def _spare_change(net: Network, guide: Guide, node: int) -> float:
 
 
 @inlined
-def _retreat(net: Network, walk: Walk, depth: int) -> None:
+def _retreat(net: Network, table: Table, walk: Walk, depth: int, threshold: float) -> None:
     for deeper in range(walk.counters[DEPTH], depth, -1):
+        if table.is_stepped:
+            note_future(net, table, walk, deeper, threshold)
         note_searched(walk, deeper)
         _mark(net, walk, walk.path[deeper].node, -1)
     walk.counters[DEPTH] = depth
@@ -223,16 +226,20 @@ def next_route(net: Network, guide: Guide, table: Table, walk: Walk, threshold: 
         if branch.bound <= threshold:
             continue
         counters[NODES] += 1
-        _retreat(net, walk, branch.depth)
+        _retreat(net, table, walk, branch.depth, threshold)
         if branch.node >= 0:
             _visit(net, guide, table, walk, branch.node, branch.edge)
             step = walk.path[counters[DEPTH]]
             if step.node == 0:
+                step.best = step.value
                 if step.value > threshold:
                     return True
                 continue
-            if step.value == -np.inf or is_dominated(net, guide, walk):
+            if step.value == -np.inf or (table.is_stepped and has_no_future(net, table, walk, threshold)):
                 continue
+            if is_dominated(net, guide, walk):
+                continue
+            step.opened_at = counters[NODES]
         _open_children(net, guide, table, walk, threshold)
     return False
 

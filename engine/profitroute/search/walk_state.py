@@ -29,6 +29,8 @@ STEP = np.dtype(
         ("load", "f8"),
         ("arrival", "f8"),  # as the table is read
         ("relief", "f8"),
+        ("best", "f8"),  # at least what any route above the threshold in its subtree is worth
+        ("opened_at", "i8"),  # in nodes; never, unless this call searches its whole subtree
         ("delay_worth", "f8"),  # see dominance.py
         *CLOCK_FIELDS,
     ]
@@ -38,9 +40,28 @@ STEP = np.dtype(
 BRANCH = np.dtype([("depth", "i2"), ("node", "i2"), ("edge", "i4"), ("bound", "f8")])
 """`edge` is −1 for a stop of an overdue request, and `node` is −1 for the depot at the start."""
 
-SEEN = np.dtype([("key", "u8"), ("stamp", "i8"), ("value", "f8"), ("delay_worth", "f8"), *CLOCK_FIELDS])
+SEEN = np.dtype([("key", "u8"), ("stamp", "i8"), ("value", "f8"), ("delay_worth", "f8"), ("best", "f8"), *CLOCK_FIELDS])
 SEEN_LAW = np.dtype([("start", "i8"), ("first", "i8"), ("count", "i8")])  # `start` counts all that was ever archived
 CANDIDATE = np.dtype([("edge", "i8"), ("time", "f8")])
+
+
+FUTURE = np.dtype([("most", "f8"), ("leaves", "f8"), ("epoch", "i8"), *SEEN_LAW.descr])
+
+
+class Futures(NamedTuple):
+    """See futures.py."""
+
+    known: np.ndarray  # FUTURE by hash
+    states: np.ndarray
+    state: np.ndarray  # scratch
+    archive: np.ndarray
+    counts: np.ndarray  # the masses archived, and the epoch
+
+
+def new_futures(net: Network, slots: int) -> Futures:
+    words, masses = 3 + net.n // 64, 64 * slots * (net.rules.lattice > 0)
+    states, state = np.zeros((slots, words), np.uint64), np.zeros(words, np.uint64)
+    return Futures(np.zeros(slots, FUTURE), states, state, np.empty(masses, np.float32), np.array([0, 1]))
 
 
 class Guide(NamedTuple):
@@ -72,6 +93,7 @@ class Walk(NamedTuple):
     seen_laws: np.ndarray
     archive: np.ndarray  # a ring of their masses
     laws: Laws  # by depth
+    futures: Futures
 
 
 def new_walk(net: Network, seen_slots: int) -> Walk:
@@ -91,4 +113,5 @@ def new_walk(net: Network, seen_slots: int) -> Walk:
         np.zeros(seen_slots * has_laws, SEEN_LAW),
         np.empty(_ARCHIVED_MASSES * has_laws, np.float32),
         laws_for(net),
+        new_futures(net, int(__import__("os").environ.get("FS", 1 << 19)) if net.rules.waits else 1),
     )

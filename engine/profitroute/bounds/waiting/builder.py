@@ -137,6 +137,7 @@ class StepBuilder:
         return Table(
             *(self.graph, frozen(cells, np.int16), 1 / self._step, self.blocks, unit, 0.0, 0.0, NONE_OVERDUE),
             is_stepped=True,
+            last_call=frozen((self._due + self._step - self._ways.quickest)[:, 1 : self._net.n + 1]),
             most=self._most(recurrence, unit),
             margin=float(self._margin),
         )

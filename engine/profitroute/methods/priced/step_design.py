@@ -1,7 +1,6 @@
 """Planning the table of a vehicle that waits."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
