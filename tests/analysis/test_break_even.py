@@ -6,7 +6,7 @@ import pytest
 from analysis_cases import SMALL, awkward_instance, fits, random_routes, with_request
 from profitroute.analysis.break_even import break_even
 from profitroute.model.evaluate import evaluate, evaluate_route
-from profitroute.model.insertion import Insertions
+from profitroute.model.insertion.closed_form import Insertions
 from profitroute.model.instance import Instance
 from profitroute.model.parts import Fleet, Request, Stop
 

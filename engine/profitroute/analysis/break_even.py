@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from profitroute.model import checks, units
 from profitroute.model.arguments import checked_routes
-from profitroute.model.insertion import cheapest_insertions, why_it_fits_nowhere
+from profitroute.model.insertion.cheapest import cheapest_insertions, why_it_fits_nowhere
 from profitroute.model.instance import Instance
 from profitroute.model.plan import Routes
 
@@ -24,6 +24,7 @@ class BreakEven:
     pickup_position: int | None = None  # indices into that route once both stops are in it
     delivery_position: int | None = None
     reason: str = ""  # why it fits nowhere
+    vehicle_type: str | None = None  # of that route, in a mixed fleet
 
     @property
     def shortfall(self) -> float | None:
@@ -39,9 +40,11 @@ def break_even(instance: Instance, routes: Routes, *, time_limit: float | None =
     routes = checked_routes(instance, routes)
     if time_limit is not None and time_limit != math.inf:
         time_limit = checks.number("time_limit", units.seconds("time_limit", time_limit))
-    return tuple(
-        BreakEven(request.id, request.revenue, *found)
-        if found
-        else BreakEven(request.id, request.revenue, None, reason=why_it_fits_nowhere(instance, request))
-        for request, found in cheapest_insertions(instance, routes, time_limit)
-    )
+    answers = []
+    for index, found, vehicle_type in cheapest_insertions(instance, routes, time_limit):
+        request = instance.requests[index]
+        if found:
+            answers.append(BreakEven(request.id, request.revenue, *found, vehicle_type=vehicle_type))
+        else:
+            answers.append(BreakEven(request.id, request.revenue, None, reason=why_it_fits_nowhere(instance, index)))
+    return tuple(answers)

@@ -12,9 +12,12 @@ from profitroute.model import checks, units
 from profitroute.model.arguments import checked_routes
 from profitroute.model.evaluate import evaluate
 from profitroute.model.instance import Instance
-from profitroute.model.legs import Floats, node_arrays
-from profitroute.model.plan import Route, Routes
-from profitroute.model.tolerance import duration_limit, time_allowance
+from profitroute.model.legs import Floats
+from profitroute.model.parts import Load
+from profitroute.model.plan import Routes, kind_index
+from profitroute.model.timetable import course_of
+from profitroute.model.tolerance import kind_duration_limit, time_allowance
+from profitroute.model.visits import RouteEvaluation
 
 MOST_DAYS = 10_000_000
 QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
@@ -22,7 +25,7 @@ QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 
 @dataclass(frozen=True)
 class SimulatedStop:
-    """One stop over all the days. The return to the depot has no request and the type "depot"."""
+    """One stop over all the days. The route's end has no request, and the type "depot" or, anywhere else, "end"."""
 
     request: str | None
     type: str
@@ -30,6 +33,8 @@ class SimulatedStop:
     on_time_rate: float  # share of days on which the vehicle came no later than the window's end
     early_rate: float  # share of days on which it came before the window's start
     mean_wait: float
+    mean_start: float = 0.0  # of service
+    load: Load = 0.0  # on leaving
 
 
 @dataclass(frozen=True)
@@ -39,11 +44,12 @@ class SimulatedRoute:
     stops: tuple[SimulatedStop, ...]
     mean_duration: float
     overtime_rate: float | None  # share of days longer than `max_duration`, if there is one
+    vehicle_type: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """A plan's profit on many random days, beside its closed form under the model's own assumptions."""
+    """A plan's profit on many random days, beside `closed_form`, its expected value in the instance's model."""
 
     profits: Floats  # one for each day
     closed_form: float
@@ -90,8 +96,12 @@ class Simulation:
             "standard_deviation": self.standard_deviation,
             "quantiles": {str(share): self.quantile(share) for share in QUANTILES},
             "cvar": {"tail": tail, "value": self.cvar(tail)},
-            "routes": [asdict(route) | {"stops": [asdict(stop) for stop in route.stops]} for route in self.routes],
+            "routes": [asdict(route) | {"stops": [_stop_entry(stop) for stop in route.stops]} for route in self.routes],
         }
+
+
+def _stop_entry(stop: SimulatedStop) -> dict[str, Any]:
+    return asdict(stop) | {"load": list(stop.load) if isinstance(stop.load, tuple) else stop.load}
 
 
 def simulate(
@@ -105,12 +115,13 @@ def simulate(
 ) -> Simulation:
     """Drive `routes` on `days` random days.
 
-    wait: drivers who come early wait for the window to open. They pay no earliness, and leave later.
+    wait: drivers who come early wait for the window to open. They pay no earliness, and leave later. They
+        always do if the instance's windows say so.
     congestion: each day one Gamma factor with mean 1 and this standard deviation multiplies every travel time.
 
     A seed draws the same trips whatever `wait` and `congestion` are, so two runs differ by the options alone.
     """
-    routes, wait = checked_routes(instance, routes), checks.flag("wait", wait)
+    routes, wait = checked_routes(instance, routes), checks.flag("wait", wait) or instance.windows.wait
     days, congestion = checks.whole("days", days, 0), checks.number("congestion", units.share("congestion", congestion))
     if not isinstance(seed, Integral):
         raise InputError(f"seed must be a whole number, not {quote(seed)}")
@@ -122,7 +133,7 @@ def simulate(
         raise InputError(f"congestion must be from 0 to 2 (0.15 means days that differ by 15 %), not {congestion}")
     evaluation = evaluate(instance, routes)
     road = _Road(instance, days, seed, wait, congestion)
-    driven = tuple(road.drive(route) for route in routes if route)
+    driven = tuple(map(road.drive, evaluation.routes))
     certain = evaluation.breakdown.revenue - evaluation.breakdown.fixed - evaluation.breakdown.distance
     return Simulation(certain - road.penalties, evaluation.objective, driven, seed, wait, congestion)
 
@@ -131,38 +142,37 @@ class _Road:
     """All the days at once: every array has one entry for each."""
 
     def __init__(self, instance: Instance, days: int, seed: int, wait: bool, congestion: float) -> None:
-        self.instance, self.nodes, self.wait = instance, node_arrays(instance), wait
+        self.instance, self.wait = instance, wait
         self.trips, traffic = np.random.default_rng(seed).spawn(2)
         self.slowdown = traffic.gamma(congestion**-2, congestion**2, days) if congestion > 1e-9 else np.ones(days)
         self.penalties = np.zeros(days)
 
-    def drive(self, route: Route) -> SimulatedRoute:
-        instance, nodes, gamma = self.instance, self.nodes, self.instance.travel_time
+    def drive(self, route: RouteEvaluation) -> SimulatedRoute:
+        instance = self.instance
+        kind = instance.vehicle_kinds[kind_index(instance, route)]
+        course = course_of(instance, kind, [visit.node for visit in route.visits])
         clock = np.zeros_like(self.penalties)
         stops = []
-        for origin, node in zip((0, *route), (*route, 0), strict=True):
-            shape = gamma.alpha * instance.duration_matrix[origin, node]
-            clock += self.slowdown * self.trips.gamma(shape, gamma.beta, len(clock))
-            early, late = np.maximum(nodes.opens[node] - clock, 0.0), np.maximum(clock - nodes.due[node], 0.0)
-            stops.append(self._summarise(node, clock, early, late))
+        for index, visit in enumerate((*route.visits, route.depot_return)):
+            opens, due = course.opens[index], course.due[index]
+            clock += self.slowdown * self._trip(course.duration[index])
+            early, late = np.maximum(opens - clock, 0.0), np.maximum(clock - due, 0.0)
+            arrival, wait = kind.leave + float(clock.mean()), float(early.mean()) if self.wait else 0.0
+            on_time_rate = float((late <= time_allowance(due, kind.leave)).mean())
+            early_rate = float((early > time_allowance(opens, kind.leave)).mean())
+            figures = arrival, on_time_rate, early_rate, wait, arrival + wait
+            stops.append(SimulatedStop(visit.request, visit.type, *figures, visit.load))
             self.penalties += instance.costs.tardiness * late
             if self.wait:
-                np.maximum(clock, nodes.opens[node], out=clock)
+                np.maximum(clock, opens, out=clock)
             else:
                 self.penalties += instance.costs.earliness * early
-            clock += nodes.service[node]
-        overtime_rate = (
-            None if instance.fleet.max_duration is None else float((clock > duration_limit(instance)).mean())
-        )
-        return SimulatedRoute(tuple(stops), float(clock.mean()), overtime_rate)
+            clock += course.service[index]
+        overtime = None if kind.max_duration is None else float((clock > kind_duration_limit(instance, kind)).mean())
+        return SimulatedRoute(tuple(stops), float(clock.mean()), overtime, kind.id)
 
-    def _summarise(self, node: int, arrival: Floats, early: Floats, late: Floats) -> SimulatedStop:
-        requests, departure = self.instance.requests, self.instance.departure
-        return SimulatedStop(
-            request=requests[(node - 1) % len(requests)].id if node else None,
-            type="depot" if not node else "pickup" if node <= len(requests) else "delivery",
-            mean_arrival=departure + float(arrival.mean()),
-            on_time_rate=float((late <= time_allowance(self.nodes.due[node], departure)).mean()),
-            early_rate=float((early > time_allowance(self.nodes.opens[node], departure)).mean()),
-            mean_wait=float(early.mean()) if self.wait else 0.0,
-        )
+    def _trip(self, duration: float) -> Floats | float:
+        travel = self.instance.travel_time
+        if travel.certain:
+            return duration
+        return self.trips.gamma(travel.alpha * duration, travel.beta, len(self.penalties))

@@ -1,7 +1,7 @@
 """The rows and columns of the deterministic model. Numbers in brackets are the paper's equations.
 
-Every trip takes its mean time, and a vehicle may wait. Times count from the departure. A stop has one visit
-at most, so its time u and load w need no vehicle index; u is 0 at a stop that is not visited.
+Every trip takes its mean time, and a vehicle may wait; with `windows.wait` it must. Times count from the departure.
+A stop has one visit at most, so its time u and load w need no vehicle index; u is 0 at a stop that is not visited.
 """
 
 from itertools import pairwise
@@ -19,13 +19,23 @@ from profitroute.model.tolerance import duration_limit, load_limit
 MOST_ARC_VARIABLES = 2_000_000
 
 
+def check_modelled(instance: Instance) -> None:
+    """Refuse by name what the rows below leave out, since a plan made without it could break the rules."""
+    lacking = [name for name in instance.extensions if name not in ("windows.wait", "travel_time.certain")]
+    if instance.windows.wait and any(kind.max_duration is not None for kind in instance.vehicle_kinds):
+        lacking.append("max_duration together with windows.wait")
+    if lacking:
+        raise InputError(f"{instance.name}: the MILP does not model {', '.join(lacking)}. `solve` does.")
+
+
 class Formulation:
     """The model of one instance, as `program`."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+        check_modelled(instance)
+        self.instance, self.kind = instance, instance.vehicle_kinds[0]
         self.n = n = len(instance.requests)
-        self.vehicles = np.arange(1, max(1, min(instance.fleet.vehicles, n)) + 1)
+        self.vehicles = np.arange(1, max(1, min(self.kind.vehicles, n)) + 1)
         size = (2 * n + 1) ** 2 * len(self.vehicles)
         if size > MOST_ARC_VARIABLES:
             raise InputError(
@@ -35,9 +45,8 @@ class Formulation:
         self.nodes = node_arrays(instance)
         self.stops = np.arange(1, 2 * n + 1)
         self.pickups = self.stops[:n]
-        gamma = instance.travel_time
         # From the start of service at one node to the arrival at the next.
-        self.lapse = gamma.alpha * gamma.beta * instance.duration_matrix + self.nodes.service[:, None]
+        self.lapse = instance.travel_time.pace * instance.duration_matrix + self.nodes.service[:, None]
         np.fill_diagonal(self.lapse, 0.0)
         self.tail, self.head = np.nonzero(self._possible_arcs())
         self.inner = np.flatnonzero((self.tail > 0) & (self.head > 0))
@@ -101,7 +110,7 @@ class Formulation:
         def each_vehicle(*subscripts: np.ndarray) -> tuple[np.ndarray, ...]:
             return *(np.repeat(s, fleet_size) for s in subscripts), np.tile(vehicles, len(subscripts[0]))
 
-        cost = instance.costs.distance * instance.distance_matrix[tail, head] + instance.fleet.fixed_cost * (tail == 0)
+        cost = instance.costs.distance * instance.distance_matrix[tail, head] + self.kind.fixed_cost * (tail == 0)
         profit = np.repeat(np.where(tail == head, 0.0, -cost), fleet_size)
         self.x = program.columns("x", *each_vehicle(tail, head), profit=profit, upper=1, integer=True)
         self.x = self.x.reshape(-1, fleet_size)
@@ -124,7 +133,7 @@ class Formulation:
         program.add(rows[:, 1:], 1, y[:, 1:])
         program.add(rows[later, 1:], -1, y[earlier, :-1])
 
-        if instance.fleet.max_duration is not None:
+        if self.kind.max_duration is not None:
             terms = [(self.lapse[tail, head][:, None], self.x.T)]
             program.rows("duration", vehicles, terms=terms, upper=duration_limit(instance))
 
@@ -149,7 +158,9 @@ class Formulation:
         """The positive parts of (1), for the stops and for the return to the depot."""
         program, costs, opens, due = self.program, self.instance.costs, self.nodes.opens, self.nodes.due
         stops = self.stops[opens[1:] > 0]
-        early = program.columns("early", stops, profit=-costs.earliness)
+        early = program.columns(
+            "early", stops, profit=-costs.earliness, upper=0 if self.instance.windows.wait else np.inf
+        )
         terms = [(1, early), (1, self.u[stops - 1]), (-opens[stops], self.served[stops - 1])]
         program.rows("opens", stops, terms=terms, lower=0)
         stops = self.stops[due[1:] < self.horizon]

@@ -22,7 +22,7 @@ class MilpResult:
     objective: float | None
     bound: float | None
     routes: Routes
-    expected_profit: float | None  # of the same routes under uncertainty, with no waiting
+    expected_profit: float | None  # of the same routes in the instance's own model
     seconds: float
     nodes: int
     stop_reason: StopReason

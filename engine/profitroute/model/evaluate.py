@@ -12,7 +12,7 @@ from profitroute.model.instance import Instance
 from profitroute.model.parts import Load, as_tuple
 from profitroute.model.plan import kind_index
 from profitroute.model.rules import broken_rules
-from profitroute.model.timetable import course_of, timetable
+from profitroute.model.timetable import course_of, early_rate, timetable
 from profitroute.model.visits import Breakdown, RouteEvaluation, Visit, VisitType, loads_on_leaving
 
 
@@ -53,7 +53,6 @@ def evaluate_route(instance: Instance, route: Sequence[int], vehicle: int = 1) -
     nodes = list(map(int, route))
     course = course_of(instance, kind, nodes)
     times = timetable(instance, course)
-    early_rate = 0.0 if instance.windows.wait else costs.earliness
     timing = np.column_stack(  # in the order of Visit's fields
         [
             kind.leave + times.arrival,
@@ -62,7 +61,7 @@ def evaluate_route(instance: Instance, route: Sequence[int], vehicle: int = 1) -
             times.late_chance,
             times.earliness,
             times.tardiness,
-            early_rate * times.earliness + costs.tardiness * times.tardiness,
+            early_rate(instance) * times.earliness + costs.tardiness * times.tardiness,
             times.earliness * instance.windows.wait,
         ]
     ).tolist()
@@ -73,7 +72,7 @@ def evaluate_route(instance: Instance, route: Sequence[int], vehicle: int = 1) -
         revenue=math.fsum(instance.requests[node - 1].revenue for node in set(nodes) if 1 <= node <= n),
         fixed=kind.fixed_cost,
         distance=kind.distance_cost * distance,
-        earliness=early_rate * float(times.earliness.sum()),
+        earliness=early_rate(instance) * float(times.earliness.sum()),
         tardiness=costs.tardiness * float(times.tardiness.sum()),
     )
     duration = float(times.arrival[-1])

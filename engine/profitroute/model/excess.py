@@ -68,7 +68,7 @@ class Piecewise(NamedTuple):
         low, half = cuts[row, column], (cuts[row, column + 1] - cuts[row, column]) / 2
         trips = (low + half)[:, None] + half[:, None] * _NODES
         pieces = (self.at(points[row, None] - trips) * _gamma_density(shape, trips)) @ _WEIGHTS * half
-        total = np.bincount(row, pieces, minlength=len(points))
+        total = np.bincount(row, pieces, minlength=len(points)).astype(np.float64)
         if (lumped := gammainc(shape, shortest)) > 2 * NEGLIGIBLE:
             return total + lumped * self.at(points[:, None] - shortest * shape / (shape + 1))[:, 0]
         return total

@@ -16,7 +16,16 @@ from numpy.typing import ArrayLike, NDArray
 from profitroute.errors import InputError, quote
 from profitroute.model import checks, clock, geometry, places, roads
 from profitroute.model.document import instance_arguments, instance_document
-from profitroute.model.fleet import Depot, VehicleKind, VehicleType, checked_depots, checked_fleet, resolved_kinds
+from profitroute.model.fleet import (
+    ANYWHERE,
+    MAIN_DEPOT,
+    Depot,
+    VehicleKind,
+    VehicleType,
+    checked_depots,
+    checked_fleet,
+    resolved_kinds,
+)
 from profitroute.model.limits import MAX_REQUESTS
 from profitroute.model.parts import (
     Costs,
@@ -265,9 +274,15 @@ class Instance:
         if node == 0:
             return "the depot"
         if node > 2 * len(self.requests):
-            return f"the depot {quote(self.depots[node - 2 * len(self.requests) - 1].id)}"
+            return f"the depot {quote(self.depot_id(node))}"
         is_delivery, index = divmod(node - 1, len(self.requests))
         return f"the {'delivery' if is_delivery else 'pickup'} of {quote(self.requests[index].id)}"
+
+    def depot_id(self, node: int | None) -> str:
+        """A vehicle's start or end as a `VehicleType` names it."""
+        if node is None:
+            return ANYWHERE
+        return self.depots[node - 2 * len(self.requests) - 1].id if node else MAIN_DEPOT
 
     def format_time(self, time: float) -> str:
         """A time in the form that the input used: a clock time or a number."""

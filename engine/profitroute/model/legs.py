@@ -1,4 +1,4 @@
-"""A plan as flat arrays, one entry for each leg driven."""
+"""A plan as flat arrays, one entry for each leg driven. For identical vehicles with one kind of load."""
 
 from typing import NamedTuple
 

@@ -1,55 +1,121 @@
 """What keeps a request from being served, and why a plan is empty."""
 
+from functools import cached_property
+
 import numpy as np
+from numpy.typing import NDArray
 
 from profitroute.errors import listed, quote
 from profitroute.model import roads
+from profitroute.model.fleet import VehicleKind
 from profitroute.model.instance import Instance
-from profitroute.model.legs import Floats
-from profitroute.model.tolerance import duration_limit, exact_loads, load_limit
+from profitroute.model.plan import route_of_kind
+from profitroute.model.tolerance import kind_duration_limit, late_chance_limit, load_limits, load_table
 from profitroute.model.wording import money
 
 TOO_LARGE = "larger than a vehicle"
 NO_ROAD = "no road leads there from the depot and back"
 TOO_LONG = "longer than max_duration even as a vehicle's only request"
+TOO_LATE = "later than on_time allows even as a vehicle's only request"
 _NEAREST_MISSES = 50  # that are scored in full
 
 
 def obstacles(instance: Instance) -> dict[int, str]:
-    """By the request's index, for those that a vehicle cannot serve on their own."""
-    count, gamma = len(instance.requests), instance.travel_time
-    found: dict[int, str] = {}
-    if instance.fleet.max_duration is not None:
-        service = np.array([request.pickup.service + request.delivery.service for request in instance.requests])
-        too_long = gamma.alpha * gamma.beta * _alone(instance.duration_matrix) + service > duration_limit(instance)
-        if instance.unreachable is not None:
-            too_long &= _alone(instance.unreachable.astype(np.float64)) == 0
-        found |= dict.fromkeys(np.flatnonzero(too_long).tolist(), TOO_LONG)
-    if instance.unreachable is not None:
-        stranded = roads.cut_off(instance.unreachable)[1:].reshape(2, count).any(axis=0)
-        found |= dict.fromkeys(np.flatnonzero(stranded).tolist(), NO_ROAD)
-    return found | dict.fromkeys(np.flatnonzero(exact_loads(instance) > load_limit(instance)).tolist(), TOO_LARGE)
+    """By the request's index, for those that no vehicle can serve on their own."""
+    reasons = map(Obstacles(instance).of, range(len(instance.requests)))
+    return {index: reason for index, reason in enumerate(reasons) if reason}
 
 
-def _alone(matrix: Floats) -> Floats:
-    """By request: from the depot to the pickup, to the delivery, and back."""
-    pickups = np.arange(1, len(matrix) // 2 + 1)
-    deliveries = pickups + len(pickups)
-    return matrix[0, pickups] + matrix[pickups, deliveries] + matrix[deliveries, 0]
+class Obstacles:
+    """Why no vehicle can serve a request on its own. Requests go by their index."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self._cut_off: dict[tuple[int, int | None], NDArray[np.bool_]] = {}
+
+    def of(self, index: int) -> str | None:
+        if reason := self.of_cargo(index):
+            return reason
+        reasons = set()
+        for kind in self.carriers(index):
+            if (reason := self.of_trip(index, self.instance.vehicle_kinds[kind])) is None:
+                return None
+            reasons.add(reason)
+        return ", or ".join(sorted(reasons))
+
+    def of_cargo(self, index: int) -> str | None:
+        """By its loads and skills alone."""
+        kinds, skills = self.instance.vehicle_kinds, self.instance.requests[index].skills
+        if self.carriers(index):
+            return None
+        skilled = sum(kind.skills.issuperset(skills) for kind in kinds)
+        if not skilled:
+            return f"no vehicle has the skill{'s' * (len(skills) > 1)} {listed(map(quote, skills))}"
+        if skilled < len(kinds):
+            return "larger than any vehicle that has its skills"
+        return TOO_LARGE if len(kinds) == 1 else "larger than any vehicle"
+
+    def carriers(self, index: int) -> list[int]:
+        """The kinds that have the room and the skills."""
+        kinds, skills = self.instance.vehicle_kinds, self.instance.requests[index].skills
+        has_room = (self._loads[index] <= self._limits).all(axis=1)
+        return [kind for kind in np.flatnonzero(has_room).tolist() if kinds[kind].skills.issuperset(skills)]
+
+    def of_trip(self, index: int, kind: VehicleKind) -> str | None:
+        instance, stops = self.instance, _stops(self.instance, index)
+        if instance.unreachable is not None and not _is_direct(instance, index, kind):
+            ends = kind.start, kind.end
+            if ends not in self._cut_off:
+                self._cut_off[ends] = roads.cut_off(instance.unreachable, *ends)
+            return NO_ROAD if self._cut_off[ends][list(stops)].any() else None  # other stops may lead there
+        if instance.windows.on_time is None and not (instance.windows.wait and kind.max_duration is not None):
+            driving = instance.travel_time.pace * instance.duration_matrix[_legs(instance, index, kind)].sum()
+            duration = driving + sum(instance.stops[node].service for node in stops)
+            return TOO_LONG if duration > kind_duration_limit(instance, kind) else None
+        from profitroute.model.timetable import course_of, timetable  # loads SciPy
+
+        times = timetable(instance, course_of(instance, kind, stops))
+        if times.arrival[-1] > kind_duration_limit(instance, kind):
+            return TOO_LONG
+        return TOO_LATE if times.late_chance.max() > late_chance_limit(instance) else None
+
+    @cached_property
+    def _loads(self) -> NDArray[np.float64]:
+        return load_table(self.instance)
+
+    @cached_property
+    def _limits(self) -> NDArray[np.float64]:
+        return np.array([load_limits(self.instance, kind) for kind in self.instance.vehicle_kinds])
+
+
+def _stops(instance: Instance, index: int) -> tuple[int, int]:
+    return index + 1, index + 1 + len(instance.requests)
+
+
+def _legs(instance: Instance, index: int, kind: VehicleKind) -> tuple[list[int], list[int]]:
+    """The origins and targets of a route that serves this request alone."""
+    path = [kind.start, *_stops(instance, index), *([] if kind.end is None else [kind.end])]
+    return path[:-1], path[1:]
+
+
+def _is_direct(instance: Instance, index: int, kind: VehicleKind) -> bool:
+    return instance.unreachable is None or not instance.unreachable[_legs(instance, index, kind)].any()
 
 
 def why_empty(instance: Instance, status: str) -> str:
     """Why a result with this status has no routes."""
-    requests, blocked = instance.requests, obstacles(instance)
-    if status == "unknown":
-        return "the search stopped before any plan served all the required requests"
-    if status == "infeasible":
-        culprits = [f"{quote(requests[i].id)} ({why})" for i, why in sorted(blocked.items()) if requests[i].required]
-        return "the required requests cannot all be served" + (f": {listed(culprits, 3)}" if culprits else "")
+    requests, blocked = instance.requests, Obstacles(instance)
+    if status in ("unknown", "infeasible"):
+        reasons = ((request.id, blocked.of(index)) for index, request in enumerate(requests) if request.required)
+        culprits = listed((f"{quote(name)} ({why})" for name, why in reasons if why), 5)
+        if status == "infeasible":
+            return "the required requests cannot all be served" + (f": {culprits}" if culprits else "")
+        stopped = "the search stopped before any plan served all the required requests"
+        return stopped + (f"; these fail on their own: {culprits}" if culprits else "")
     if not requests:
         return "there are no requests"
-    if len(blocked) == len(requests):
-        return f"no request can be served: {'; or '.join(sorted(set(blocked.values())))}"
+    if all(map(blocked.of, range(len(requests)))):
+        return f"no request can be served: {'; or '.join(sorted(set(obstacles(instance).values())))}"
     if all(request.revenue <= 0 for request in requests):
         return "no request has a revenue above 0"
     if status != "optimal":
@@ -57,16 +123,21 @@ def why_empty(instance: Instance, status: str) -> str:
     return "no route earns more than it costs" + _nearest_miss(instance, blocked)
 
 
-def _nearest_miss(instance: Instance, blocked: dict[int, str]) -> str:
+def _nearest_miss(instance: Instance, blocked: Obstacles) -> str:
     from profitroute.model.evaluate import evaluate_route  # loads SciPy
 
-    requests, legs = instance.requests, _alone(instance.distance_matrix)
-    direct = range(len(requests))
-    if instance.unreachable is not None:
-        direct = np.flatnonzero(_alone(instance.unreachable.astype(np.float64)) == 0).tolist()  # type: ignore[assignment]
-    free = [index for index in direct if index not in blocked]
-    free.sort(key=lambda index: instance.costs.distance * legs[index] - requests[index].revenue)
-    trips = [evaluate_route(instance, (index + 1, index + 1 + len(requests))) for index in free[:_NEAREST_MISSES]]
+    def loss(trip: tuple[int, int]) -> float:
+        index, kind = trip[0], instance.vehicle_kinds[trip[1]]
+        driving = kind.distance_cost * instance.distance_matrix[_legs(instance, index, kind)].sum()
+        return kind.fixed_cost + driving - instance.requests[index].revenue
+
+    kinds, trips = instance.vehicle_kinds, []
+    pairs = ((index, kind) for index in range(len(instance.requests)) for kind in blocked.carriers(index))
+    for index, kind in sorted(pairs, key=loss):
+        if _is_direct(instance, index, kinds[kind]) and not blocked.of_trip(index, kinds[kind]):
+            trips.append(evaluate_route(instance, route_of_kind(instance, _stops(instance, index), kind)))
+        if len(trips) == _NEAREST_MISSES:
+            break
     if not trips:
         return ""
     best = max(trips, key=lambda trip: trip.profit)

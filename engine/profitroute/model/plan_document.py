@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from profitroute.model.departure import latest_departure
 from profitroute.model.document import format_version
+from profitroute.model.early_plan import if_drivers_waited
 from profitroute.model.evaluate import evaluate
-from profitroute.model.insertion import cheapest_insertions, why_it_fits_nowhere
+from profitroute.model.insertion.cheapest import cheapest_insertions, why_it_fits_nowhere
 from profitroute.model.instance import Instance
-from profitroute.model.plan import Routes
+from profitroute.model.plan import Routes, kind_index
 from profitroute.model.visits import RouteEvaluation, Visit
 
 BREAK_EVEN_MEANING = (
@@ -24,10 +26,12 @@ def plan_document(instance: Instance, routes: Routes, verdict: dict[str, Any], s
     """It holds only what JSON can: no NaN, infinity, tuples or numpy numbers."""
     routes, has_plan = tuple(route for route in routes if len(route)), verdict["objective"] is not None
     evaluation = evaluate(instance, routes)
+    waited = if_drivers_waited(instance, evaluation)
     document = {
         "format_version": format_version(instance),
-        "instance": {"name": instance.name, "fingerprint": instance.fingerprint},
+        "instance": {"name": instance.name, "fingerprint": instance.fingerprint} | _settings(instance),
         **verdict,
+        **({"if_drivers_waited": waited._asdict()} if waited else {}),
         "breakdown": asdict(evaluation.breakdown) if has_plan else None,
         "routes": [_route(instance, route) for route in evaluation.routes],
         "unserved": evaluation.unserved,
@@ -38,14 +42,34 @@ def plan_document(instance: Instance, routes: Routes, verdict: dict[str, Any], s
     return _json_ready(document)
 
 
+def _settings(instance: Instance) -> dict[str, Any]:
+    """What a reader needs in order to understand the figures, beyond the paper's model."""
+    settings = asdict(instance.windows) | {"certain": instance.travel_time.certain, "load_names": instance.load_names}
+    return {name: value for name, value in settings.items() if value}
+
+
+def _vehicle(instance: Instance, route: RouteEvaluation) -> dict[str, Any]:
+    kind = instance.vehicle_kinds[kind_index(instance, route)]
+    ends = {"start": instance.depot_id(kind.start), "end": instance.depot_id(kind.end)}
+    return {"vehicle": route.vehicle} | ({"vehicle_type": kind.id} | ends if kind.id else {})
+
+
+def _departure(instance: Instance, route: RouteEvaluation) -> dict[str, Any]:
+    entry: dict[str, Any] = {"departure": route.departure}
+    if instance.extensions:
+        entry["latest_departure"] = latest = latest_departure(instance, route)
+        if instance.clock:
+            entry["latest_departure_clock"] = instance.format_time(latest)
+    return entry
+
+
 def _route(instance: Instance, route: RouteEvaluation) -> dict[str, Any]:
     return {
-        "vehicle": route.vehicle,
-        **({"vehicle_type": route.vehicle_type} if route.vehicle_type else {}),
+        **_vehicle(instance, route),
         "profit": route.profit,
         "distance": route.distance,
         "duration": route.duration,
-        "departure": route.departure,
+        **_departure(instance, route),
         "breakdown": asdict(route.breakdown),
         "stops": [{"request": v.request, "type": v.type} | _visit(instance, v) for v in route.visits],
         "return": _visit(instance, route.depot_return),
@@ -58,6 +82,9 @@ def _visit(instance: Instance, visit: Visit) -> dict[str, Any]:
     if instance.clock:
         entry["window_clock"] = visit.window and [instance.format_time(time) for time in visit.window]
         entry["expected_arrival_clock"] = instance.format_time(visit.arrival)
+    if instance.windows.wait and visit.request is not None:
+        entry |= {"expected_wait": visit.wait, "expected_start": visit.start}
+        entry |= {"expected_start_clock": instance.format_time(visit.start)} if instance.clock else {}
     return entry | {
         "arrival_sd": math.sqrt(visit.shape) * instance.travel_time.beta,
         "late_chance": visit.late_chance,
@@ -68,16 +95,18 @@ def _visit(instance: Instance, visit: Visit) -> dict[str, Any]:
 
 
 def _declined(instance: Instance, routes: Routes, unserved: set[str]) -> list[dict[str, Any]]:
-    insertions = {request.id: found for request, found in cheapest_insertions(instance, routes, _BREAK_EVEN_SECONDS)}
+    insertions = {each[0]: each[1:] for each in cheapest_insertions(instance, routes, _BREAK_EVEN_SECONDS)}
     entries = []
-    for request in (request for request in instance.requests if request.id in unserved):
-        found = insertions.get(request.id)
+    for index, request in enumerate(instance.requests):
+        if request.id not in unserved:
+            continue
+        found, vehicle_type = insertions.get(index, (None, None))
         entry = {"request": request.id, "revenue": request.revenue, "break_even_revenue": found and found.cost}
-        if request.id not in insertions:
+        if index not in insertions:
             entry["reason"] = "not worked out, to save time; the evaluate command gives it"
         elif found is None:
-            entry["reason"] = why_it_fits_nowhere(instance, request)
-        entries.append(entry)
+            entry["reason"] = why_it_fits_nowhere(instance, index)
+        entries.append(entry | ({"vehicle_type": vehicle_type} if vehicle_type else {}))
     return entries
 
 

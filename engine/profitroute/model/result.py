@@ -95,10 +95,17 @@ class Result:
         figures = (("profit", self.objective, "z,.2f"), ("bound", self.bound, "z,.2f"), ("gap", self.gap, ".2%"))
         parts = [self.status, *(f"{name} {value:{form}}" for name, value, form in figures if value is not None)]
         ending = "" if self.stats.stop_reason == "proved" else f" ({self.stats.stop_reason})"
-        notes = [*filter(None, [self.reason]), *self.stats.notices, *self.instance.notes]
+        notes = [*filter(None, [self.reason or self._early_note()]), *self.stats.notices, *self.instance.notes]
         return summary_text(
             self.instance, self.routes, f"{', '.join(parts)}, {self.stats.seconds:.1f} s{ending}", notes
         )
+
+    def _early_note(self) -> str | None:
+        from profitroute.model.early_plan import if_drivers_waited  # loads SciPy
+        from profitroute.model.evaluate import evaluate
+
+        waited = if_drivers_waited(self.instance, evaluate(self.instance, self.routes))
+        return waited.note if waited else None
 
     def _repr_html_(self) -> str:
         return notebook_html(repr(self), self.instance, self.routes)

@@ -3,16 +3,18 @@
 import time
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from numbers import Integral
 from typing import Any
 
 from profitroute.errors import InputError, listed, quote
 from profitroute.model.arguments import named_stops, numbered_routes, renumbered, route_lists
 from profitroute.model.evaluate import evaluate, evaluate_route
-from profitroute.model.insertion import Insertions
+from profitroute.model.insertion.cheapest import insertions_into, spare_vehicles
 from profitroute.model.instance import Instance
-from profitroute.model.plan import Route, Routes, with_stops
+from profitroute.model.plan import Route, Routes, route_of_kind, type_of, with_stops
 from profitroute.model.rules import broken_limits, broken_order
+from profitroute.model.wording import counted
 
 _REPAIR_SECONDS = 2.0  # after which requests are dropped without comparing them, and none is inserted
 
@@ -24,12 +26,11 @@ def fitted_start(instance: Instance, plan: Any, gone: Sequence[str] = ()) -> tup
     the caller has taken out already. What is no plan for any instance, such as a lone pickup, is refused.
     """
     routes, unknown = _by_id(instance, plan)
-    if broken := list(broken_order(instance, evaluate(instance, routes).routes)):
+    any_vehicle = [route_of_kind(instance, route, 0) for route in routes]
+    if broken := list(broken_order(instance, evaluate(instance, any_vehicle).routes)):
         raise InputError(f"the start plan is not feasible: {'; '.join(broken[:5])}")
     deadline = time.monotonic() + _REPAIR_SECONDS
-    kept = [route for route in (_trimmed(instance, route, deadline) for route in routes) if route]
-    if len(kept) > instance.fleet.vehicles:
-        kept = sorted(kept, key=lambda route: _worth(instance, route))[-instance.fleet.vehicles :]
+    kept, retyped = _on_vehicles(instance, routes, deadline)
     repaired = _with_required(instance, kept, deadline)
     if evaluate(instance, repaired).violations:
         return None, ["the start plan was set aside, because it has no room for all the required requests"]
@@ -42,6 +43,8 @@ def fitted_start(instance: Instance, plan: Any, gone: Sequence[str] = ()) -> tup
     told = [f"{what}: {listed(map(quote, names))}" for what, names in changes.items() if names]
     if not told and sorted(repaired) != sorted(filter(None, routes)):
         told = ["required requests were moved, as they no longer fit where they were"]
+    if retyped:
+        told.append(f"{counted(retyped, 'route')} had no vehicle of a stated type, and took one that was free")
     return repaired, [f"the start plan was repaired; {'; '.join(told)}"] * bool(told)
 
 
@@ -80,6 +83,25 @@ def _faults(instance: Instance, route: Route) -> int:
     return len(list(broken_limits(instance, (evaluate_route(instance, route),)))) if route else 0
 
 
+def _on_vehicles(instance: Instance, routes: Routes, deadline: float) -> tuple[list[Route], int]:
+    """The routes that a vehicle is found for, within its limits; and how many of them changed their type."""
+    kinds, kept = instance.vehicle_kinds, []
+    others = [route for route in routes if route]
+    for index, kind in enumerate(kinds):
+        own = [route for route in others if len(kinds) == 1 or type_of(route) == kind.id]
+        fitted = {route: _trimmed(instance, route_of_kind(instance, route, index), deadline) for route in own}
+        if len(own) > kind.vehicles:
+            own = sorted(own, key=lambda route: _worth(instance, fitted[route]))[-kind.vehicles :]
+        kept += [fitted[route] for route in own if fitted[route]]
+        others = [route for route in others if route not in own or not fitted[route]]
+    stated = len(kept)
+    for route in sorted(others, key=len, reverse=True) if len(kinds) > 1 else ():
+        options = (_trimmed(instance, with_stops(spare, route), deadline) for spare in spare_vehicles(instance, kept))
+        if best := max(filter(None, options), key=lambda each: (len(each), _worth(instance, each)), default=()):
+            kept.append(best)
+    return kept, len(kept) - stated
+
+
 def _trimmed(instance: Instance, route: Route, deadline: float) -> Route:
     """Drop requests, those that mend the most and are missed the least first, until the route keeps its limits."""
     count = len(instance.requests)
@@ -87,9 +109,9 @@ def _trimmed(instance: Instance, route: Route, deadline: float) -> Route:
         pickups = [node for node in route if node <= count]
         if time.monotonic() > deadline:
             first_half = set(pickups[: len(pickups) // 2])
-            route = tuple(node for node in route if (node - 1) % count + 1 in first_half)
+            route = with_stops(route, (node for node in route if (node - 1) % count + 1 in first_half))
             continue
-        shorter = (tuple(node for node in route if node not in (pickup, pickup + count)) for pickup in pickups)
+        shorter = (with_stops(route, (node for node in route if node not in (p, p + count))) for p in pickups)
         route = max(shorter, key=lambda each: (-_faults(instance, each), _worth(instance, each)))
     return route
 
@@ -98,10 +120,9 @@ def _with_required(instance: Instance, routes: list[Route], deadline: float) -> 
     served = {node for route in routes for node in route}
     for pickup, request in enumerate(instance.requests, 1):
         if request.required and pickup not in served and time.monotonic() < deadline:
-            routes = routes + [()] * (len(routes) < instance.fleet.vehicles and all(routes))
-            if found := Insertions(instance, tuple(routes), [pickup]).cheapest(pickup):
-                route = list(routes[found.route])
-                route.insert(found.pickup_position, pickup)
-                route.insert(found.delivery_position, pickup + len(instance.requests))
-                routes[found.route] = tuple(route)
-    return tuple(filter(None, routes))
+            offered = [*routes, *spare_vehicles(instance, routes)]
+            with suppress(TimeoutError):
+                if found := insertions_into(instance, tuple(offered), [pickup], deadline).cheapest(pickup):
+                    offered[found.route] = found.applied(offered[found.route], pickup, pickup + len(instance.requests))
+            routes = list(filter(None, offered))
+    return tuple(routes)

@@ -39,6 +39,13 @@ class Timetable(NamedTuple):
     earliness: Floats
     tardiness: Floats
 
+    def penalty(self, instance: Instance) -> float:
+        return float(early_rate(instance) * self.earliness.sum() + instance.costs.tardiness * self.tardiness.sum())
+
+
+def early_rate(instance: Instance) -> float:
+    return 0.0 if instance.windows.wait else instance.costs.earliness
+
 
 def course_of(instance: Instance, kind: VehicleKind, route: Sequence[int]) -> Course:
     nodes = [kind.start, *route, route[-1] if kind.end is None else kind.end]
@@ -55,15 +62,15 @@ def course_of(instance: Instance, kind: VehicleKind, route: Sequence[int]) -> Co
 
 
 def timetable(instance: Instance, course: Course) -> Timetable:
-    return (_with_waiting if instance.windows.wait else _without_waiting)(instance.travel_time, course)
+    return (with_waiting if instance.windows.wait else _without_waiting)(instance.travel_time, course)
 
 
-def stop_laws(travel: TravelTime, course: Course, wait: bool) -> Iterator[tuple[TimeLaw, TimeLaw]]:
+def waiting_laws(travel: TravelTime, course: Course) -> Iterator[tuple[TimeLaw, TimeLaw]]:
     """For each entry, the laws of the arrival and of the start of service."""
     law = TimeLaw(travel)
     for duration, opens, service in np.column_stack([course.duration, course.opens, course.service]).tolist():
         arrival = law.after_trip(duration)
-        start = arrival.after_waiting(opens) if wait else arrival
+        start = arrival.after_waiting(opens)
         yield arrival, start
         law = start.after(service)
 
@@ -85,9 +92,9 @@ def _without_waiting(travel: TravelTime, course: Course) -> Timetable:
     )
 
 
-def _with_waiting(travel: TravelTime, course: Course) -> Timetable:
+def with_waiting(travel: TravelTime, course: Course) -> Timetable:
     rows = []
-    laws, allowances = stop_laws(travel, course, wait=True), time_allowance(course.due, course.leave).tolist()
+    laws, allowances = waiting_laws(travel, course), time_allowance(course.due, course.leave).tolist()
     for (arrival, start), due, allowance in zip(laws, course.due.tolist(), allowances, strict=True):
         mean, shape = arrival.mean, arrival.variance_as_shape
         chance = arrival.late_chance(due if arrival.shape else due + allowance)

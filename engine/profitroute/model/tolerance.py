@@ -45,9 +45,9 @@ def exact_loads(instance: Instance) -> NDArray[np.float64]:
     return load_table(instance)[:, 0]
 
 
-def is_too_large(instance: Instance, request: Any) -> bool:
-    loads = load_table(instance)[instance.requests.index(request)]
-    return all((loads > load_limits(instance, kind)).any() for kind in instance.vehicle_kinds)
+def proof_gap(instance: Instance) -> float:
+    """The relative gap within which a plan is called optimal."""
+    return 1e-4 if instance.is_numerical else 1e-6
 
 
 def late_chance_limit(instance: Instance) -> float:

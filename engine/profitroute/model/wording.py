@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from profitroute.model.instance import Instance
+from profitroute.model.parts import Load, as_tuple
 from profitroute.model.visits import Visit
 
 # Control characters, text-direction overrides, and what XML or UTF-8 cannot hold.
@@ -59,6 +60,13 @@ def duration_text(instance: Instance, duration: float) -> str:
     return f"{hours} h {minutes:02d} min" if hours else f"{minutes} min"
 
 
+def wait_text(instance: Instance, wait: float) -> str:
+    """Empty for one too short to show."""
+    if instance.clock:
+        return duration_text(instance, wait) if wait >= 0.5 else ""
+    return instance.format_time(wait) if wait >= 0.005 else ""
+
+
 def window_text(instance: Instance, window: tuple[float, float] | None) -> str:
     if window is None:
         return "any time"
@@ -66,8 +74,33 @@ def window_text(instance: Instance, window: tuple[float, float] | None) -> str:
     return f"from {opens}" if window[1] == float("inf") else f"{opens} – {due}"
 
 
+def load_text(load: Load) -> str:
+    return " / ".join(map(amount, as_tuple(load)))
+
+
+def load_heading(instance: Instance, heading: str) -> str:
+    """With the loads' names in the order of `load_text`, if they have any."""
+    return f"{heading} ({' / '.join(instance.load_names)})" if instance.load_names else heading
+
+
+def vehicle_label(vehicle: int, vehicle_type: str | None) -> str:
+    return f"Vehicle {vehicle}" + (f" ({vehicle_type})" if vehicle_type else "")
+
+
+def departure_text(instance: Instance, departure: float, latest: float) -> str:
+    """ "leaves at 7:00, or as late as 8:12"."""
+    leaves = f"leaves at {instance.format_time(departure)}"
+    if latest == float("inf"):
+        return f"{leaves}, or at any later time"
+    return (
+        f"{leaves}, or as late as {instance.format_time(latest)}"
+        if latest > departure
+        else f"{leaves}, with no time to spare"
+    )
+
+
 def action(visit: Visit) -> str:
-    """ "Pick up r7", "Deliver r7" or "Back at the depot"."""
-    if visit.type == "depot":
-        return "Back at the depot"
+    """ "Pick up r7", "Deliver r7", or how the route ends."""
+    if visit.request is None:
+        return "Finish" if visit.type == "end" else "End at a depot" if visit.node else "Back at the depot"
     return f"{'Pick up' if visit.type == 'pickup' else 'Deliver'} {visit.request}"

@@ -18,10 +18,10 @@ from profitroute.formats.sheets.table import text_tables
 from profitroute.formats.sheets.workbook import is_workbook, workbook_tables
 from profitroute.formats.text import decode, read_bytes, source_name
 from profitroute.model import checks
-from profitroute.model.arguments import check_instance
+from profitroute.model.arguments import check_instance, checked_routes
 from profitroute.model.instance import Instance
 from profitroute.model.limits import MAX_REQUESTS, MAX_TABLE_BYTES
-from profitroute.model.plan import Routes, named_routes
+from profitroute.model.plan import Routes, named_routes, with_stops
 from profitroute.model.result import Result, Stats, Status, check_result
 
 _MOST_STOPS = 4 * MAX_REQUESTS
@@ -52,7 +52,7 @@ def read_plan(path: str | os.PathLike[str] | IO[Any], instance: Instance) -> Sto
     check_instance(instance)
     with located(source_name(path)):
         routes, document = _routes(path, instance, StopNames(instance))
-        routes = named_routes(routes, (request.id for request in instance.requests))
+        routes = named_routes(checked_routes(instance, routes), (request.id for request in instance.requests))
         return StoredPlan(routes) if document is None else _stored_plan(document, routes, instance)
 
 
@@ -63,7 +63,7 @@ def read_start(path: str | os.PathLike[str] | IO[Any], instance: Instance) -> tu
     gone: list[str] = []
     with located(source_name(path)):
         routes, _ = _routes(path, instance, StopNames(instance, gone))
-        return fitted_start(instance, [tuple(filter(None, route)) for route in routes], gone)
+        return fitted_start(instance, [with_stops(route, filter(None, route)) for route in routes], gone)
 
 
 def _routes(path: Any, instance: Instance, names: StopNames) -> tuple[Routes, dict[str, Any] | None]:
@@ -99,6 +99,7 @@ def _stored_plan(document: dict[str, Any], routes: Routes, instance: Instance) -
     origin = document.get("instance")
     if isinstance(origin, dict) and origin.get("fingerprint") not in (None, instance.fingerprint):
         note = "the plan was made for other data or options, so its status and bound do not apply"
+        note += _other_settings(origin, instance)
         return replace(plan, status=None, bound=None, stats=replace(stats, history=()), notes=(note,))
     if plan.objective is None:
         return plan if not any(routes) and status in ("infeasible", "unknown") else replace(plan, status=None)
@@ -109,6 +110,15 @@ def _stored_plan(document: dict[str, Any], routes: Routes, instance: Instance) -
     bound = None if plan.bound is None or now.objective > plan.bound else plan.bound
     note = "the routes no longer match the objective stated in the file, so its status does not apply"
     return replace(plan, status=None, bound=bound, notes=(note,))
+
+
+def _other_settings(origin: dict[str, Any], instance: Instance) -> str:
+    """The flags that the plan was made with and this instance lacks, which are easily forgotten."""
+    flags = ["--wait"] * (origin.get("wait") is True and not instance.windows.wait)
+    if isinstance(level := origin.get("on_time"), int | float) and 0 < level <= 1 and level != instance.windows.on_time:
+        flags.append(f"--on-time {100 * level:g}%")
+    flags += ["--uncertainty none"] * (origin.get("certain") is True and not instance.travel_time.certain)
+    return f"; it was made with {' '.join(flags)}" if flags else ""
 
 
 def write_plan(result: Result, path: str | os.PathLike[str]) -> None:

@@ -8,12 +8,12 @@ from profitroute.errors import InputError, closest, located, quote
 from profitroute.formats.plans.stop_names import StopNames
 from profitroute.model import checks
 from profitroute.model.document import FORMAT_VERSION, NEWEST_VERSION, check_version
-from profitroute.model.plan import Route, Routes
+from profitroute.model.plan import Route, Routes, typed_route
 from profitroute.model.result import Stats
 
 
 def plan_routes(document: dict[str, Any], names: StopNames) -> Routes:
-    """Only `routes`, `stops`, `request` and `type` count; the detail beside them is computed afresh."""
+    """Only `routes`, `vehicle_type`, `stops`, `request` and `type` count; the detail beside them is computed afresh."""
     check_version(document.get("format_version", FORMAT_VERSION), NEWEST_VERSION)
     if "requests" in document and "routes" not in document:
         raise InputError("this is an instance, not a plan")
@@ -23,11 +23,13 @@ def plan_routes(document: dict[str, Any], names: StopNames) -> Routes:
 def _stops(route: Any, place: str, names: StopNames) -> Route:
     with located(place):
         stops = route if isinstance(route, list) else _list(route, "stops")
+        stated = route.get("vehicle_type") if isinstance(route, dict) else None
+        vehicle_type = None if stated is None else names.vehicle_type(checks.label("vehicle_type", stated))
     nodes = []
     for index, stop in enumerate(stops):
         with located(f"{place}.stops[{index}]"):
             nodes.append(names.node(checks.label("request", _field(stop, "request")), _field(stop, "type")))
-    return tuple(nodes)
+    return typed_route(nodes, vehicle_type)
 
 
 def _field(entry: Any, key: str) -> Any:

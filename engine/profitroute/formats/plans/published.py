@@ -31,9 +31,9 @@ def published_routes(text: str, instance: Instance) -> Routes:
 
 def _nodes_by_number(instance: Instance) -> dict[str, int]:
     """The benchmark readers name each stop by its number in the file. Other instances use our own numbers."""
-    names = [stop.name or "" for stop in instance.stops[1:]]
+    names = [stop.name or "" for stop in instance.stops[1 : 2 * len(instance.requests) + 1]]
     if not all(name.isdecimal() for name in names) or len(set(names)) < len(names):
-        names = [str(node) for node in range(1, len(instance.stops))]
+        names = [str(node) for node in range(1, len(names) + 1)]
     elif instance.depot.name == "1":  # VRPLIB counts its nodes from 1, but those of its solutions from 0
         names = [str(int(name) - 1) for name in names]
     return {name: node for node, name in enumerate(names, 1)}

@@ -5,16 +5,17 @@ import io
 import math
 from typing import Any
 
-from profitroute.errors import InputError, located
+from profitroute.errors import InputError, located, quote
 from profitroute.formats.plans.stop_names import StopNames
 from profitroute.formats.sheets.header import compact, find_header
 from profitroute.formats.sheets.numerals import parse_number
 from profitroute.formats.sheets.table import Table, cell_text, place
-from profitroute.model.display.stop_table import KEY_COLUMNS, stop_rows
-from profitroute.model.plan import Routes
+from profitroute.model.display.stop_table import stop_rows
+from profitroute.model.plan import Routes, typed_route
 from profitroute.model.result import Result
 
-_DEPOT_TYPES = ("depart", "return", "depot")
+_KEY_COLUMNS = {compact(name): name for name in ("vehicle", "vehicle_type", "stop", "request", "type")}
+_DEPOT_TYPES = ("depart", "return", "depot", "end")
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")  # and the apostrophe that guards them, so that it can be taken off again
 
 
@@ -37,15 +38,20 @@ def plan_workbook(result: Result) -> bytes:
     from profitroute.formats.sheets.xlsx_writer import workbook_bytes
 
     document = result.to_dict()
-    declined = [["request", "revenue", "break_even_revenue", "note"]]
+    declined: list[list[Any]] = [["request", "revenue", "break_even_revenue", "note"]]
     declined += [
         [entry["request"], entry["revenue"], _money(entry["break_even_revenue"]), entry.get("reason")]
         for entry in document["declined"]
     ]
+    if result.instance.vehicle_kinds[0].id:
+        for row, entry in zip(declined, [{"vehicle_type": "vehicle_type"}, *document["declined"]], strict=True):
+            row.insert(3, entry.get("vehicle_type"))
     summary = [["instance", result.instance.name], ["status", result.status]]
     summary += [["expected profit", _money(result.objective)], ["upper bound", _money(result.bound)]]
     if reason := result.reason:
         summary.append(["no routes, because", reason])
+    if waited := document.get("if_drivers_waited"):
+        summary.append(["note", waited["note"]])
     for name, value in (document["breakdown"] or {}).items():
         summary.append([name if name == "revenue" else f"{name} cost", _money(value)])
     summary.append(["break_even_revenue is", document["break_even_revenue_is"]])
@@ -59,8 +65,7 @@ def _money(value: float | None) -> Any:
 
 
 def _column_meaning(heading: object) -> str | None:
-    word = compact(heading)
-    return word if word in KEY_COLUMNS else None
+    return _KEY_COLUMNS.get(compact(heading))
 
 
 def table_routes(tables: list[Table], names: StopNames) -> Routes:
@@ -75,6 +80,7 @@ def table_routes(tables: list[Table], names: StopNames) -> Routes:
     if missing := [name for name in ("vehicle", "request", "type") if name not in columns]:
         raise InputError(f"{place(found.table, found.header.number)}: the header lacks {' and '.join(missing)}")
     routes: dict[str, list[int]] = {}
+    types: dict[str, str | None] = {}
     last_number: dict[str, float] = {}
     for row in found.body:
         cells = {name: cell_text(row.cell(index)) for name, index in columns.items()}
@@ -86,8 +92,12 @@ def table_routes(tables: list[Table], names: StopNames) -> Routes:
         with located(place(found.table, row.number)):
             if not vehicle:
                 raise InputError("the vehicle is empty")
-            guarded = found.table.delimiter and request.startswith("'") and request[1:].lstrip()[:1] in _FORMULA_STARTS
-            routes.setdefault(vehicle, []).append(names.node(request[1:] if guarded else request, cells["type"]))
+            routes.setdefault(vehicle, []).append(names.node(_unguarded(found.table, request), cells["type"]))
+            if stated := cells.get("vehicle_type", vehicle if vehicle in names.types else ""):
+                vehicle_type = names.vehicle_type(_unguarded(found.table, stated))
+                if types.setdefault(vehicle, vehicle_type) != vehicle_type:
+                    earlier = f"{quote(types[vehicle])} in an earlier row"
+                    raise InputError(f"vehicle {quote(vehicle)} is of type {earlier}, and {quote(stated)} here")
             if cells.get("stop"):
                 with located("column 'stop'"):
                     number = parse_number(cells["stop"], ".", None)
@@ -97,4 +107,10 @@ def table_routes(tables: list[Table], names: StopNames) -> Routes:
                         "sort the rows, renumber them, or delete the stop column to go by the rows"
                     )
                 last_number[vehicle] = number
-    return tuple(map(tuple, routes.values()))
+    return tuple(typed_route(stops, types.get(vehicle)) for vehicle, stops in routes.items())
+
+
+def _unguarded(table: Table, text: str) -> str:
+    """Undo `as_text`."""
+    is_guarded = table.delimiter and text.startswith("'") and text[1:].lstrip()[:1] in _FORMULA_STARTS
+    return text[1:] if is_guarded else text

@@ -1,8 +1,8 @@
-"""From a plan's words for a stop to its node number."""
+"""From a plan's words for a stop to its node number, and for a vehicle to its type."""
 
 import unicodedata
 
-from profitroute.errors import InputError, quote
+from profitroute.errors import InputError, quote, unknown_name
 from profitroute.model.instance import Instance
 
 
@@ -11,6 +11,7 @@ class StopNames:
 
     def __init__(self, instance: Instance, gone: list[str] | None = None) -> None:
         self.gone = gone
+        self.types = [kind.id for kind in instance.vehicle_kinds if kind.id]
         self.count = len(instance.requests)
         self.exact = {request.id: number for number, request in enumerate(instance.requests, 1)}
         self.tidied: dict[str, list[int]] = {}
@@ -31,6 +32,15 @@ class StopNames:
         if len(matches) != 1:
             raise InputError(f"the instance has no request {quote(request)}")
         return matches[0] + self.count * (word == "delivery")
+
+    def vehicle_type(self, name: str) -> str | None:
+        """None where the name does not count: for identical vehicles, or with `gone` for a type that is gone."""
+        matches = [name] if name in self.types else [each for each in self.types if _tidy(each) == _tidy(name)]
+        if len(matches) == 1:
+            return matches[0]
+        if self.types and self.gone is None:
+            raise unknown_name("vehicle_type", name, self.types)
+        return None
 
 
 def _tidy(name: str) -> str:

@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from profitroute.errors import InputError, quote
 from profitroute.model.geometry import layout
 from profitroute.model.instance import Instance
-from profitroute.model.plan import Routes
+from profitroute.model.plan import Routes, kind_index
+from profitroute.model.wording import printable
 
 
 def plot_routes(instance: Instance, routes: Routes, ax: Any) -> Axes:
@@ -33,11 +34,15 @@ def plot_routes(instance: Instance, routes: Routes, ax: Any) -> Axes:
         ax.scatter(*places[[node for node in nodes if node <= count]].T, marker="s", color=colour, label=label)
         ax.scatter(*places[[node for node in nodes if node > count]].T, marker="o", color=colour)
 
-    if declined := sorted(set(range(1, len(places))).difference(*routes)):
+    if declined := sorted(set(range(1, 2 * len(instance.requests) + 1)).difference(*routes)):
         mark(declined, "0.75", "declined")
     for vehicle, route in enumerate(filter(None, routes), 1):
-        (line,) = ax.plot(*places[[0, *route, 0]].T, label=f"vehicle {vehicle}")
+        kind = instance.vehicle_kinds[kind_index(instance, route)]
+        name = printable(f" ({kind.id})").replace("$", r"\$") if kind.id else ""  # a pair of $ would start a formula
+        path = [kind.start, *route, route[-1] if kind.end is None else kind.end]
+        (line,) = ax.plot(*places[path].T, label=f"vehicle {vehicle}{name}")
         mark(list(route), line.get_color())
-    ax.scatter(places[0, 0], places[0, 1], marker="*", s=180, color="black", label="depot", zorder=3)
+    depots = places[[0, *range(2 * len(instance.requests) + 1, len(places))]]
+    ax.scatter(depots[:, 0], depots[:, 1], marker="*", s=180, color="black", label="depot", zorder=3)
     ax.legend(fontsize="small")
     return ax

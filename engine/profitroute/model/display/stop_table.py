@@ -4,26 +4,52 @@ import math
 from typing import Any
 
 from profitroute.model.instance import Instance
-from profitroute.model.plan import Routes
-from profitroute.model.visits import Visit
-
-KEY_COLUMNS = ("vehicle", "stop", "request", "type")
+from profitroute.model.parts import Load, as_tuple
+from profitroute.model.plan import Routes, kind_index
+from profitroute.model.visits import RouteEvaluation, Visit
 
 
 def stop_rows(instance: Instance, routes: Routes) -> list[list[Any]]:
-    """A header, then for each vehicle its departure, its stops and its return."""
+    """A header, then for each vehicle its departure, its stops and its end."""
     from profitroute.model.evaluate import evaluate  # loads SciPy
 
-    given = [key for key in ("name", "x", "y", "lat", "lon") if any(vars(s)[key] is not None for s in instance.stops)]
-    header = [*KEY_COLUMNS, *given, "quantity", "load", "earliest", "latest", "expected_arrival", "service"]
-    header += ["late_chance", "expected_penalty"]
-    entries = []
+    header, entries = _header(instance), []
     for route in evaluate(instance, [route for route in routes if len(route)]).routes:
-        start = {"type": "depart", "load": 0, "expected_arrival": _time(instance, instance.departure)}
-        day = [vars(instance.depot) | start | {"service": None}]
-        day += [_entry(instance, visit) for visit in (*route.visits, route.depot_return)]
-        entries += [entry | {"vehicle": route.vehicle, "stop": index} for index, entry in enumerate(day)]
+        day = [_departure(instance, route), *(_entry(instance, visit) for visit in (*route.visits, route.depot_return))]
+        vehicle = {"vehicle": route.vehicle, "vehicle_type": route.vehicle_type}
+        entries += [entry | vehicle | {"stop": index} for index, entry in enumerate(day)]
     return [header, *([_short(entry.get(name)) for name in header] for entry in entries)]
+
+
+def _header(instance: Instance) -> list[str]:
+    given = [key for key in ("name", "x", "y", "lat", "lon") if any(vars(s)[key] is not None for s in instance.stops)]
+    return [
+        *("vehicle", *["vehicle_type"] * bool(instance.vehicle_kinds[0].id), "stop", "request", "type", *given),
+        *(*_load_columns(instance, "quantity"), *_load_columns(instance, "load")),
+        *("earliest", "latest", "expected_arrival", *["expected_wait", "expected_start"] * instance.windows.wait),
+        *("service", "late_chance", "expected_penalty"),
+    ]
+
+
+def _load_columns(instance: Instance, stem: str) -> list[str]:
+    count = len(instance.vehicle_kinds[0].capacity)
+    return [stem] if count == 1 else [f"{stem}_{name}" for name in instance.load_names or range(1, count + 1)]
+
+
+def _loads(instance: Instance, stem: str, load: Load) -> dict[str, float]:
+    return dict(zip(_load_columns(instance, stem), as_tuple(load), strict=True))
+
+
+def _departure(instance: Instance, route: RouteEvaluation) -> dict[str, Any]:
+    """Beyond the paper's model, its window runs until the latest departure."""
+    from profitroute.model.departure import latest_departure  # loads SciPy
+
+    kind, leaves = instance.vehicle_kinds[kind_index(instance, route)], _time(instance, route.departure)
+    entry = vars(instance.stops[kind.start]) | dict.fromkeys(_load_columns(instance, "load"), 0)
+    entry |= {"type": "depart", "expected_arrival": leaves, "service": None}
+    if instance.extensions:
+        entry |= {"earliest": leaves, "latest": _time(instance, latest_departure(instance, route))}
+    return entry
 
 
 def _entry(instance: Instance, visit: Visit) -> dict[str, Any]:
@@ -31,16 +57,20 @@ def _entry(instance: Instance, visit: Visit) -> dict[str, Any]:
     entry = vars(instance.stops[visit.node]) | {
         "request": visit.request,
         "type": visit.type,
-        "load": round(visit.load, 9),
+        **_loads(instance, "load", tuple(round(load, 9) for load in visit.loads)),
         "earliest": _time(instance, opens),
         "latest": _time(instance, due),
         "expected_arrival": _time(instance, visit.arrival),
         "late_chance": round(visit.late_chance, 4),
         "expected_penalty": round(visit.penalty, 2),
     }
-    if visit.node == 0:
-        return entry | {"type": "return", "earliest": None, "service": None}
-    return entry | {"quantity": instance.requests[(visit.node - 1) % len(instance.requests)].quantity}
+    if visit.request is None:
+        return entry | {"type": "return" if visit.type == "depot" else "end", "earliest": None, "service": None}
+    entry |= {
+        "expected_wait": round(visit.wait, 1 if instance.clock else 3),
+        "expected_start": _time(instance, visit.start),
+    }
+    return entry | _loads(instance, "quantity", instance.requests[(visit.node - 1) % len(instance.requests)].quantity)
 
 
 def _time(instance: Instance, time: float) -> str | float | None:

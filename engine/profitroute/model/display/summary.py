@@ -1,8 +1,8 @@
 """A result in a few lines of text."""
 
 from profitroute.model.instance import Instance
-from profitroute.model.plan import Routes
-from profitroute.model.wording import counted, printable
+from profitroute.model.plan import Routes, type_of
+from profitroute.model.wording import counted, printable, vehicle_label
 
 _MOST_ROUTES, _MOST_IDS, _MOST_NOTES = 6, 8, 5
 
@@ -17,7 +17,8 @@ def summary_text(instance: Instance, routes: Routes, verdict: str, notes: list[s
     ]
     for vehicle, ids in enumerate(served[:_MOST_ROUTES], 1):
         more = f" and {len(ids) - _MOST_IDS:,} more" if len(ids) > _MOST_IDS else ""
-        lines.append(f"  vehicle {vehicle}: {', '.join(ids[:_MOST_IDS])}{more}")
+        label = vehicle_label(vehicle, type_of(used[vehicle - 1])).replace("V", "v", 1)
+        lines.append(f"  {label}: {', '.join(ids[:_MOST_IDS])}{more}")
     if len(used) > _MOST_ROUTES:
         lines.append(f"  and {counted(len(used) - _MOST_ROUTES, 'more vehicle')}")
     lines += [f"Note: {note}" for note in notes[:_MOST_NOTES]]

@@ -28,7 +28,7 @@ def fleet_map(view: PlanView, width: float = 640, height: float = 560) -> Canvas
 def vehicle_map(view: PlanView, route: RouteEvaluation, size: float = 380) -> Canvas:
     """One route, with its stops numbered as in the timeline."""
     canvas = Canvas(f"Route of vehicle {route.vehicle}", size, size + FOOTER)
-    drawing = _Map(view, canvas, [0, *(visit.node for visit in route.visits)])
+    drawing = _Map(view, canvas, view.path(route))
     drawing.add_routes((route,), numbered=len(route.visits) < 100)
     drawing.add_key(with_declined=False)
     return canvas
@@ -38,6 +38,7 @@ class _Map:
     def __init__(self, view: PlanView, canvas: Canvas, nodes: list[int]) -> None:
         """Fit these nodes into the canvas, at one scale for both directions."""
         self.view, self.canvas = view, canvas
+        self.depots = sorted({node for node in nodes if not 0 < node <= 2 * len(view.instance.requests)})
         low, high = view.places[nodes].min(axis=0), view.places[nodes].max(axis=0)
         frame = np.array([canvas.width, canvas.height - FOOTER])
         self.per_pixel = float(((high - low) / (frame - 2 * MARGIN)).max()) or 1.0
@@ -59,22 +60,23 @@ class _Map:
         canvas, is_dense = self.canvas, sum(len(route.visits) for route in routes) > 150
         for route in routes:
             canvas.vehicle, colour = route.vehicle, vehicle_colour(route.vehicle)
-            path = tuple(self.at[node] for node in (0, *(visit.node for visit in route.visits), 0))
+            path = tuple(self.at[node] for node in self.view.path(route))
             canvas.add(Mark("line", path, colour, 1.0 if is_dense else 1.5, opacity=0.45 if is_dense else 0.7))
             for start, end in pairwise(path):
                 if not is_dense and math.dist(start, end) > 36:
                     canvas.add(Mark("area", _arrowhead(start, end), colour, opacity=0.85, role="pin"))
-        taken = [self.at[0]]
+        taken = [self.at[node] for node in self.depots]
         for route in routes:
             canvas.vehicle, colour = route.vehicle, vehicle_colour(route.vehicle)
             for number, visit in enumerate(route.visits, 1):
-                at, tip = self.at[visit.node], self.view.describe(route.vehicle, number, visit)
+                at, tip = self.at[visit.node], self.view.describe(route, number, visit)
                 if numbered:
                     self._numbered_pin(_free_spot(at, taken), at, visit.type, colour, tip, number)
                 else:
                     self._pin(at, visit.type, 3.2 if is_dense else 4.5, colour, tip)
         canvas.vehicle = None
-        self._pin(self.at[0], "depot", 9, INK, self.view.instance.depot.name or "Depot")
+        for node in self.depots:
+            self._pin(self.at[node], "depot", 9, INK, self.view.instance.stops[node].name or "Depot")
 
     def add_key(self, *, with_declined: bool) -> None:
         canvas, instance = self.canvas, self.view.instance

@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from profitroute.model.legs import Floats
 from profitroute.model.visits import RouteEvaluation
-from profitroute.model.wording import action, amount, percent, shorten
+from profitroute.model.wording import action, amount, load_names, percent, shorten, vehicle_label
 from profitroute.report.charts.view import (
     AT_RISK,
+    EARLY,
     LATE,
     PUNCTUALITY,
     PlanView,
@@ -16,26 +20,31 @@ from profitroute.report.drawing.canvas import INK, MUTED, PAPER, Canvas, Mark, r
 from profitroute.report.drawing.scale import Scale, vertical_grid
 
 WINDOW, STRIPE = "#c3cedb", "#f6f8fa"
-TOP, ROW, LOAD_HEIGHT = 24, 20, 56
+TOP, ROW, LOAD_HEIGHT, LOAD_GAP = 24, 20, 56, 16
 
 
 def fleet_timeline(view: PlanView, width: float = 1180) -> Canvas:
     """A row for each vehicle: its load as a shaded area, and its stops coloured by punctuality."""
     row = 40 if len(view.routes) <= 6 else 30
     bottom = TOP + row * len(view.routes)
-    key = [*PUNCTUALITY, (WINDOW, "shaded: load on board")]
+    has_several_loads = len(load_names(view.instance)) > 1
+    key = [*PUNCTUALITY, (WINDOW, "shaded: the fullest load" if has_several_loads else "shaded: load on board")]
     left, lines = (96, [key]) if width > 700 else (76, [key[:2], key[2:3], key[3:]])
     canvas = Canvas("The day at a glance", width, bottom + 10 + 18 * len(lines))
     x = _time_axis(view, canvas, view.routes, left, width - 24, bottom, [10])
     for index, route in enumerate(view.routes):
         canvas.vehicle, colour = route.vehicle, vehicle_colour(route.vehicle)
         base = TOP + row * (index + 1) - 8
-        canvas.text((8, base - 4), f"Vehicle {route.vehicle}", colour, bold=True)
-        _draw_load(view, canvas, route, x, _load_scale(view, route, base, base - row + 12), 0.2)
-        canvas.line([(x(view.instance.departure), base), (x(route.depot_return.arrival), base)], colour, 1.2)
+        canvas.text((8, base - (12 if route.vehicle_type else 4)), f"Vehicle {route.vehicle}", colour, bold=True)
+        if route.vehicle_type:
+            canvas.text((8, base + 1), shorten(route.vehicle_type, int(left / 6.5) - 1), MUTED, size=11)
+        _draw_load(canvas, route, _fullness(view, route).max(axis=1), x, Scale(0, 1, base, base - row + 12), 0.2)
+        canvas.line([(x(route.departure), base), (x(route.depot_return.arrival), base)], colour, 1.2)
         for number, visit in enumerate((*route.visits, route.depot_return), 1):
-            tip = view.describe(route.vehicle, number, visit)
-            radius = 2.5 if visit.type == "depot" else 4.5
+            tip = view.describe(route, number, visit)
+            radius = 4.5 if visit.request else 2.5
+            if x(visit.start) - x(visit.arrival) > radius:
+                canvas.line([(x(visit.arrival), base), (x(visit.start), base)], EARLY, 3.5)
             canvas.dot((x(visit.arrival), base), radius, punctuality_colour(visit), outline=PAPER, tip=tip)
     canvas.vehicle = None
     for index, entries in enumerate(lines):
@@ -50,9 +59,12 @@ def vehicle_timeline(view: PlanView, route: RouteEvaluation, width: float = 790)
     labels = [shorten(label, 38) for label in labels]
     arrivals = [instance.format_time(visit.arrival) for visit in visits]
     left, right = 42 + 6.4 * max(map(len, labels)), width - 80 - 7 * max(7, *map(len, arrivals))
-    load_top = TOP + ROW * len(visits) + 16
-    bottom = load_top + LOAD_HEIGHT
-    canvas = Canvas(f"Vehicle {route.vehicle}: windows, arrivals and load", width, bottom + 46)
+    bottom = TOP + ROW * len(visits) + (LOAD_GAP + LOAD_HEIGHT) * len(load_names(instance))
+    canvas = Canvas(
+        f"{shorten(vehicle_label(route.vehicle, route.vehicle_type), 60)}: windows, arrivals and load",
+        width,
+        bottom + 46,
+    )
     for index in range(0, len(visits), 2):
         canvas.box((0, TOP + ROW * index), (width, TOP + ROW * (index + 1)), STRIPE)
     x = _time_axis(view, canvas, [route], left, right, bottom, [10, bottom + 11])
@@ -61,7 +73,7 @@ def vehicle_timeline(view: PlanView, route: RouteEvaluation, width: float = 790)
 
     for index, visit in enumerate(visits):
         y, colour = TOP + ROW * (index + 0.5), punctuality_colour(visit)
-        if visit.type != "depot":
+        if visit.request:
             canvas.text((24, y), str(index + 1), MUTED, anchor="end", size=11)
         canvas.text((32, y), labels[index])
         if visit.window:
@@ -78,17 +90,11 @@ def vehicle_timeline(view: PlanView, route: RouteEvaluation, width: float = 790)
         canvas.text((width - 52, y), arrivals[index], anchor="end")
         whole_row, tip = (
             rectangle((0, y - ROW / 2), (width, y + ROW / 2)),
-            view.describe(route.vehicle, index + 1, visit),
+            view.describe(route, index + 1, visit),
         )
         canvas.add(Mark("area", whole_row, INK, opacity=0, tip=tip, role="row"))
 
-    load = _load_scale(view, route, bottom, load_top)
-    _draw_load(view, canvas, route, x, load, 0.4)
-    canvas.line([(left, load(instance.fleet.capacity)), (right, load(instance.fleet.capacity))], MUTED, dashed=True)
-    canvas.text(
-        (right + 6, load(instance.fleet.capacity)), f"capacity {amount(instance.fleet.capacity)}", MUTED, size=11
-    )
-    canvas.text((32, (load_top + bottom) / 2), "Load", bold=True)
+    _draw_load_strips(view, canvas, route, x, TOP + ROW * len(visits))
     canvas.legend((32, bottom + 34), [(WINDOW, "window"), *PUNCTUALITY])
     canvas.text((width - 6, bottom + 34), "bars hold 9 arrivals in 10", MUTED, anchor="end", size=11)
     return canvas
@@ -104,7 +110,7 @@ def _time_axis(
     label_at: list[float],
 ) -> Scale:
     """From the departure to the last return. It stretches a little for later windows, but not for far-off ones."""
-    start = view.instance.departure
+    start = min(route.departure for route in routes)
     end = max(max(view.band(route.depot_return)[1], route.depot_return.arrival) for route in routes)
     openings = [visit.window[0] for route in routes for visit in route.visits if visit.window]
     end = max([end, *(opens for opens in openings if opens <= end + (end - start))])
@@ -114,13 +120,32 @@ def _time_axis(
     return x
 
 
-def _load_scale(view: PlanView, route: RouteEvaluation, bottom: float, top: float) -> Scale:
-    return Scale(0, max(view.instance.fleet.capacity, *(visit.load for visit in route.visits)) or 1, bottom, top)
+def _fullness(view: PlanView, route: RouteEvaluation) -> Floats:
+    """[stop, dimension]: the load on leaving as a share of `_load_range`."""
+    return np.array([visit.loads for visit in (*route.visits, route.depot_return)]) / _load_range(view, route)
 
 
-def _draw_load(view: PlanView, canvas: Canvas, route: RouteEvaluation, x: Scale, y: Scale, opacity: float) -> None:
-    outline = [(x(view.instance.departure), y(0))]
-    for visit in (*route.visits, route.depot_return):
-        outline += [(x(visit.arrival), outline[-1][1]), (x(visit.arrival), y(visit.load))]
+def _load_range(view: PlanView, route: RouteEvaluation) -> Floats:
+    most = np.max([view.kind(route).capacity, *(visit.loads for visit in route.visits)], axis=0)
+    return np.where(most > 0, most, 1.0)
+
+
+def _draw_load_strips(view: PlanView, canvas: Canvas, route: RouteEvaluation, x: Scale, top: float) -> None:
+    """One for each kind of load, under its capacity."""
+    names, fullness, most = load_names(view.instance), _fullness(view, route), _load_range(view, route)
+    for index, capacity in enumerate(view.kind(route).capacity):
+        bottom = top + (LOAD_GAP + LOAD_HEIGHT) * (index + 1)
+        y = Scale(0, 1, bottom, bottom - LOAD_HEIGHT)
+        _draw_load(canvas, route, fullness[:, index], x, y, 0.4)
+        level = y(capacity / most[index])
+        canvas.line([(x.start, level), (x.end, level)], MUTED, dashed=True)
+        canvas.text((x.end + 6, level), f"capacity {amount(capacity)}", MUTED, size=11)
+        canvas.text((32, bottom - LOAD_HEIGHT / 2), shorten(names[index][0].upper() + names[index][1:], 16), bold=True)
+
+
+def _draw_load(canvas: Canvas, route: RouteEvaluation, shares: Floats, x: Scale, y: Scale, opacity: float) -> None:
+    outline = [(x(route.departure), y(0))]
+    for visit, share in zip((*route.visits, route.depot_return), shares.tolist(), strict=True):
+        outline += [(x(visit.start), outline[-1][1]), (x(visit.start), y(share))]
     outline.append((outline[-1][0], y(0)))
     canvas.add(Mark("area", tuple(outline), vehicle_colour(route.vehicle), opacity=opacity))

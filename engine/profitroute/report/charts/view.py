@@ -6,11 +6,14 @@ from functools import cached_property
 from profitroute.analysis.simulation import Simulation, simulate
 from profitroute.model import gamma
 from profitroute.model.evaluate import evaluate
+from profitroute.model.fleet import VehicleKind
 from profitroute.model.geometry import layout
 from profitroute.model.legs import Floats
+from profitroute.model.plan import kind_index
 from profitroute.model.result import Result, check_result
-from profitroute.model.visits import Visit
-from profitroute.model.wording import action, amount, percent, window_text
+from profitroute.model.timetable import course_of, waiting_laws
+from profitroute.model.visits import RouteEvaluation, Visit
+from profitroute.model.wording import action, load_heading, load_text, percent, vehicle_label, wait_text, window_text
 
 ON_TIME, AT_RISK, LATE, EARLY = "#2b8a57", "#d98a00", "#cf3338", "#3b7dd8"
 RISK_CHANCE, LATE_CHANCE = 0.1, 0.5
@@ -50,20 +53,40 @@ class PlanView:
             return self.instance.coordinates
         return layout(self.instance.distance_matrix)
 
+    def kind(self, route: RouteEvaluation) -> VehicleKind:
+        return self.instance.vehicle_kinds[kind_index(self.instance, route)]
+
+    def path(self, route: RouteEvaluation) -> list[int]:
+        """The nodes from its start to its end."""
+        return [self.kind(route).start, *(visit.node for visit in route.visits), route.depot_return.node]
+
+    @cached_property
+    def _numerical_bands(self) -> dict[Visit, tuple[float, float]]:
+        bands = {}
+        for route in self.routes:
+            course = course_of(self.instance, self.kind(route), [visit.node for visit in route.visits])
+            laws = waiting_laws(self.instance.travel_time, course)
+            for visit, (arrival, _) in zip((*route.visits, route.depot_return), laws, strict=True):
+                bands[visit] = course.leave + arrival.quantile(0.05), course.leave + arrival.quantile(0.95)
+        return bands
+
     def band(self, visit: Visit) -> tuple[float, float]:
         """On nine days out of ten the vehicle arrives between these times."""
+        if self.instance.is_numerical:
+            return self._numerical_bands[visit]
         low, high = visit.shift + gamma.quantile(visit.shape, self.instance.travel_time.beta, [0.05, 0.95])
         return float(low), float(high)
 
-    def describe(self, vehicle: int, number: int, visit: Visit) -> str:
+    def describe(self, route: RouteEvaluation, number: int, visit: Visit) -> str:
         """A stop's tooltip."""
-        instance = self.instance
+        instance, wait = self.instance, wait_text(self.instance, visit.wait)
         lines = [
-            f"Vehicle {vehicle}, stop {number}: {action(visit)}",
+            f"{vehicle_label(route.vehicle, route.vehicle_type)}, stop {number}: {action(visit)}",
             instance.stops[visit.node].name,
             f"Window: {window_text(instance, visit.window)}",
             f"Arrival: {instance.format_time(visit.arrival)}; {percent(visit.late_chance)} chance of being late",
-            f"Load on leaving: {amount(visit.load)}",
+            wait and f"Waits {wait}, and starts at {instance.format_time(visit.start)}",
+            f"{load_heading(instance, 'Load on leaving')}: {load_text(visit.load)}",
         ]
         return "\n".join(line for line in lines if line)
 

@@ -13,6 +13,7 @@ from profitroute.report.charts.timeline import fleet_timeline
 from profitroute.report.charts.view import PlanView
 from profitroute.report.drawing.svg import svg_element
 from profitroute.report.page import summary, tables
+from profitroute.report.page.assumptions import assumptions
 from profitroute.report.page.html import card, chart_card, tag
 from profitroute.report.page.vehicles import vehicle_sections
 
@@ -36,8 +37,9 @@ def report_html(view: PlanView, declined: Sequence[BreakEven]) -> str:
 
 
 def _sections(view: PlanView, declined: Sequence[BreakEven]) -> list[Element | None]:
-    opening = [summary.header(view), summary.warnings(view), summary.figures(view) if view.has_plan else None]
-    closing = [tables.declined_requests(view, declined), summary.assumptions(view)]
+    opening = [summary.header(view), summary.warnings(view), summary.early_arrivals(view)]
+    opening.append(summary.figures(view) if view.has_plan else None)
+    closing = [tables.declined_requests(view, declined), assumptions(view)]
     if not view.routes:
         return [*opening, tag("div.pair", _map_card(view), tag("div.stack", _progress_card(view))), *closing]
     day, narrow_day = fleet_timeline(view), fleet_timeline(view, 340)

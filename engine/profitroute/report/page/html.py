@@ -48,11 +48,12 @@ def chart_card(canvas: Canvas, *content: Content) -> Element:
     return card(canvas.title, svg_element(canvas), *content)
 
 
-def vehicle_name(vehicle: int) -> Element:
+def vehicle_name(vehicle: int, vehicle_type: str | None) -> Element:
     """With the colour that the pictures give it."""
     swatch = tag("span.swatch", style=f"background:{vehicle_colour(vehicle)}")
-    return tag("span.name", swatch, f"Vehicle {vehicle}")
+    name = tag("span.name", swatch, f"Vehicle {vehicle}")
+    return tag("span", name, " ", tag("span.type", vehicle_type, dir="auto")) if vehicle_type else name
 
 
-def vehicle_link(vehicle: int) -> Element:
-    return tag("a", vehicle_name(vehicle), href=f"#vehicle-{vehicle}")
+def vehicle_link(vehicle: int, vehicle_type: str | None) -> Element:
+    return tag("a", vehicle_name(vehicle, vehicle_type), href=f"#vehicle-{vehicle}")

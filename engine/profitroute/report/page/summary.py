@@ -1,12 +1,13 @@
-"""The top and the foot of the report: what the plan is worth, what is proven, and on what assumptions."""
+"""The top of the report: what the plan is worth, and what is proven."""
 
 import math
 from xml.etree.ElementTree import Element
 
-from profitroute.model.wording import amount, counted, distance_text, duration_text, money, percent
+from profitroute.model.early_plan import if_drivers_waited
+from profitroute.model.wording import counted, distance_text, money, percent
 from profitroute.report.charts.profit import BAD_DAYS
 from profitroute.report.charts.view import PlanView
-from profitroute.report.page.html import card, tag
+from profitroute.report.page.html import tag
 
 MOST_VIOLATIONS = 20
 
@@ -32,11 +33,12 @@ def _verdict(view: PlanView) -> tuple[str, str, str]:
     if result.status == "infeasible":
         return "bad", "No plan exists", reason
     if not view.has_plan:
-        return "bad", "No plan found", "The search stopped before it could serve all the required requests."
+        return "bad", "No plan found", reason
     if result.status == "optimal":
         if not view.routes:
             return "good", "Proven optimal", f"In the best plan every vehicle stays at home. {reason}"
-        return "good", "Proven optimal", "No plan has a greater expected profit."
+        within = ", to within 0.01%" if view.instance.is_numerical else ""
+        return "good", "Proven optimal", f"No plan has a greater expected profit{within}."
     if not view.routes and result.bound is not None:
         return "plain", "Feasible", f"{reason} No plan can earn more than {money(result.bound)}."
     if result.bound is None or result.gap is None or not math.isfinite(result.bound):
@@ -54,6 +56,12 @@ def warnings(view: PlanView) -> Element | None:
     return tag("section.card.alert", tag("h2", "Broken rules"), tag("ul", *(tag("li", text) for text in violations)))
 
 
+def early_arrivals(view: PlanView) -> Element | None:
+    if (waited := if_drivers_waited(view.instance, view.evaluation)) is None:
+        return None
+    return tag("section.card.caution", tag("h2", "Drivers arrive early"), tag("p", f"T{waited.note[1:]}."))
+
+
 def figures(view: PlanView) -> Element:
     instance, evaluation = view.instance, view.evaluation
     count, declined = len(instance.requests), len(evaluation.unserved)
@@ -61,7 +69,7 @@ def figures(view: PlanView) -> Element:
     tiles = [
         ("Expected profit", money(evaluation.objective), f"on revenue of {money(evaluation.breakdown.revenue)}"),
         ("Requests served", f"{count - declined:,} of {count:,}", f"{declined:,} declined"),
-        ("Vehicles used", f"{len(view.routes):,} of {instance.fleet.vehicles:,}", f"distance {distance}"),
+        ("Vehicles used", f"{len(view.routes):,} of {instance.vehicle_count:,}", f"distance {distance}"),
     ]
     if view.routes:
         tiles.insert(1, ("On a bad day", money(view.simulation.quantile(BAD_DAYS)), "1 day in 20 earns less"))
@@ -69,26 +77,3 @@ def figures(view: PlanView) -> Element:
         late = f"expect {sum(chances):.1f} of {counted(len(chances), 'stop')} late"
         tiles.append(("Stops not late", percent(1 - sum(chances) / len(chances)), late))
     return tag("div.tiles", *(tag("div.card", tag("h2", a), tag("strong", b), tag("p.note", c)) for a, b, c in tiles))
-
-
-def assumptions(view: PlanView) -> Element:
-    instance = view.instance
-    fleet, costs, gamma = instance.fleet, instance.costs, instance.travel_time
-    unit = "minute" if instance.clock else "unit of time"
-    trip = 30.0 if instance.clock else float(f"{instance.duration_matrix[0].mean():.1g}") or 1.0
-    mean, spread = trip * gamma.alpha * gamma.beta, math.sqrt(trip * gamma.alpha) * gamma.beta
-    longest = "" if fleet.max_duration is None else f", out for at most {duration_text(instance, fleet.max_duration)}"
-    lines = [
-        f"{counted(fleet.vehicles, 'vehicle')} of capacity {amount(fleet.capacity)}, "
-        f"leaving at {instance.format_time(instance.departure)}{longest}.",
-        f"Costs: {money(fleet.fixed_cost)} per vehicle used, {costs.distance:g} per unit of distance, "
-        f"{costs.earliness:g} per {unit} early and {costs.tardiness:g} per {unit} late.",
-        f"A trip that takes {duration_text(instance, mean)} on average varies by about "
-        f"{duration_text(instance, spread)} (Gamma, α = {gamma.alpha:.4g}, β = {gamma.beta:.4g}).",
-        "Trips vary independently, and drivers do not wait for a window to open. "
-        "The simulate command, with --wait or --congestion, shows what that leaves out.",
-        "The map joins stops by straight lines, not by roads.",
-        *instance.notes,
-        *view.result.stats.notices,
-    ]
-    return card("Assumptions", tag("ul.note", *(tag("li", line) for line in lines)))

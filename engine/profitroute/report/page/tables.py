@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from profitroute.analysis.break_even import BreakEven
-from profitroute.model.tolerance import is_too_large
+from profitroute.model.obstacles import Obstacles
 from profitroute.model.visits import Visit
-from profitroute.model.wording import action, amount, distance_text, money, percent, window_text
-from profitroute.report.charts.view import LATE_CHANCE, ON_TIME, RISK_CHANCE, PlanView, punctuality_colour
+from profitroute.model.wording import action, distance_text, load_heading, load_text, money, percent, window_text
+from profitroute.report.charts.view import EARLY, LATE_CHANCE, ON_TIME, RISK_CHANCE, PlanView, punctuality_colour
 from profitroute.report.page.html import Content, card, table, tag, vehicle_link
 
 
@@ -23,16 +23,17 @@ def fleet(view: PlanView) -> Element:
     instance = view.instance
     rows = [
         (
-            vehicle_link(route.vehicle),
+            vehicle_link(route.vehicle, route.vehicle_type),
             str(len(route.visits)),
             distance_text(instance, route.distance),
             instance.format_time(route.depot_return.arrival),
-            amount(max(visit.load for visit in route.visits)),
+            load_text(tuple(map(max, zip(*(visit.loads for visit in route.visits), strict=True)))),
             money(route.profit),
         )
         for route in view.routes
     ]
-    listing = table(["Vehicle", ">Stops", ">Distance", ">Back at", ">Peak load", ">Profit"], rows)
+    ends = ">Ends at" if any(kind.end != kind.start for kind in instance.vehicle_kinds) else ">Back at"
+    listing = table(["Vehicle", ">Stops", ">Distance", ends, ">Peak load", ">Profit"], rows)
     for row, route in zip(listing.iterfind(".//tbody/tr"), view.routes, strict=True):
         row.attrib |= {"data-vehicle": str(route.vehicle), "tabindex": "0"}
     return card(
@@ -45,20 +46,26 @@ def fleet(view: PlanView) -> Element:
 
 def stops_to_watch(view: PlanView) -> Element:
     instance = view.instance
-    visits = [(route.vehicle, visit) for route in view.routes for visit in (*route.visits, route.depot_return)]
-    doubtful = [(vehicle, visit) for vehicle, visit in visits if punctuality_colour(visit) != ON_TIME]
+    visits = [(route, visit) for route in view.routes for visit in (*route.visits, route.depot_return)]
+    harmless = (ON_TIME, EARLY) if instance.windows.wait else (ON_TIME,)
+    doubtful = [(route, visit) for route, visit in visits if punctuality_colour(visit) not in harmless]
+    doubtful.sort(key=lambda entry: (entry[1].late_chance < RISK_CHANCE, -entry[1].penalty))
+    is_early, early_ones = ("", "") if instance.windows.wait else ("is early or ", ", then the early ones")
     if not doubtful:
-        return card("Stops to watch", tag("p.note", "No stop is early or has a 10% chance of being late."), id="watch")
+        return card("Stops to watch", tag("p.note", f"No stop {is_early}has a 10% chance of being late."), id="watch")
     rows = [
-        (tag("bdi", action(visit)), vehicle_link(vehicle), instance.format_time(visit.arrival), _worry(view, visit))
-        for vehicle, visit in sorted(
-            doubtful, key=lambda entry: (entry[1].late_chance < RISK_CHANCE, -entry[1].penalty)
+        (
+            tag("bdi", action(visit)),
+            vehicle_link(route.vehicle, route.vehicle_type),
+            instance.format_time(visit.arrival),
+            _worry(view, visit),
         )
+        for route, visit in doubtful
     ]
     return card(
         f"Stops to watch ({len(rows):,})",
         table(["Stop", "Vehicle", ">Arrives", "Why"], rows),
-        tag("p.note", "Those at risk of being late, then the early ones; the costliest first."),
+        tag("p.note", f"Those at risk of being late{early_ones}; the costliest first."),
         id="watch",
     )
 
@@ -85,7 +92,7 @@ def declined_requests(view: PlanView, declined: Sequence[BreakEven]) -> Element 
     rows = [
         (
             tag("bdi", request.id + (" (required)" if request.required else "")),
-            amount(request.quantity),
+            load_text(request.quantity),
             tag("span.name", window_text(instance, request.pickup.window)),
             money(request.revenue),
             *_insertion(view, answers.get(request.id)),
@@ -97,7 +104,15 @@ def declined_requests(view: PlanView, declined: Sequence[BreakEven]) -> Element 
         "every other stop left on its route and in its order. Planning afresh may serve it for less. "
         "Nearest misses first."
     )
-    headings = ["Request", ">Load", "Pickup window", ">Offers", ">Break-even", ">Short by", "Cheapest insertion"]
+    headings = [
+        "Request",
+        load_heading(instance, ">Load"),
+        "Pickup window",
+        ">Offers",
+        ">Break-even",
+        ">Short by",
+        "Cheapest insertion",
+    ]
     return card(f"Declined requests ({len(rows):,})", tag("p.note", meaning), table(headings, rows), id="declined")
 
 
@@ -108,27 +123,31 @@ def _insertion(view: PlanView, answer: BreakEven | None) -> tuple[Content, Conte
         return "–", "–", f"Fits nowhere: {answer.reason}"
     shortfall = answer.revenue - answer.offered
     short_by = money(shortfall) if shortfall >= -1e-6 else tag("span.gain", f"gains {money(-shortfall)}")
-    place: Content = "On a vehicle that now stays at home"
+    place: Content = "On a vehicle that now stays at home" + (f": {answer.vehicle_type}" if answer.vehicle_type else "")
     if answer.route < len(view.result.routes):
         pickup, delivery = answer.pickup_position or 0, (answer.delivery_position or 0) - 1
         after_pickup = f"after stop {pickup}" if pickup else "first"
         after_delivery = "at once" if delivery == pickup else f"after stop {delivery}"
-        place = tag("span", vehicle_link(answer.route + 1), f": pick up {after_pickup}, deliver {after_delivery}")
+        place = tag(
+            "span",
+            vehicle_link(answer.route + 1, answer.vehicle_type),
+            f": pick up {after_pickup}, deliver {after_delivery}",
+        )
     return tag("b", money(answer.revenue)), short_by, place
 
 
 def _required_requests(view: PlanView) -> Element | None:
     """With no plan to show, these are what the dispatcher must look at."""
-    instance = view.instance
-    rows = [
+    instance, obstacles = view.instance, Obstacles(view.instance)
+    rows: list[tuple[Content, ...]] = [
         (
             tag("bdi", request.id),
-            amount(request.quantity),
+            load_text(request.quantity),
             *(window_text(instance, stop.window) for stop in (request.pickup, request.delivery)),
-            tag("span.late", "larger than a vehicle") if is_too_large(instance, request) else "",
+            tag("span.late", obstacles.of(index)),
         )
-        for request in instance.requests
+        for index, request in enumerate(instance.requests)
         if request.required
     ]
-    headings = ["Request", ">Load", "Pickup window", "Delivery window", ""]
+    headings = ["Request", load_heading(instance, ">Load"), "Pickup window", "Delivery window", ""]
     return card("Required requests", table(headings, rows)) if rows else None

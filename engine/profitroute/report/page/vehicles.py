@@ -2,8 +2,20 @@
 
 from xml.etree.ElementTree import Element
 
-from profitroute.model.visits import RouteEvaluation
-from profitroute.model.wording import action, amount, counted, distance_text, duration_text, money, window_text
+from profitroute.model.departure import latest_departure
+from profitroute.model.visits import RouteEvaluation, Visit
+from profitroute.model.wording import (
+    action,
+    counted,
+    departure_text,
+    distance_text,
+    duration_text,
+    load_heading,
+    load_text,
+    money,
+    wait_text,
+    window_text,
+)
 from profitroute.report.charts.route_map import vehicle_map
 from profitroute.report.charts.timeline import vehicle_timeline
 from profitroute.report.charts.view import PlanView
@@ -29,9 +41,11 @@ def _section(view: PlanView, route: RouteEvaluation) -> Element:
         f"out for {duration_text(instance, route.duration)}",
         f"expected profit {money(route.profit)}",
     ]
+    if instance.extensions:
+        facts.append(departure_text(instance, route.departure, latest_departure(instance, route)))
     return tag(
         "details.card.vehicle",
-        tag("summary", tag("h2", vehicle_name(route.vehicle)), tag("span.note", " · ".join(facts))),
+        tag("summary", tag("h2", vehicle_name(route.vehicle, route.vehicle_type)), tag("span.note", " · ".join(facts))),
         tag(
             "div.route",
             tag("div.scroll.wide", svg_element(vehicle_timeline(view, route))),
@@ -46,16 +60,23 @@ def _stop_list(view: PlanView, route: RouteEvaluation) -> Element:
     instance = view.instance
     rows = [
         (
-            "" if visit.type == "depot" else str(number),
+            "" if visit.request is None else str(number),
             tag("div", tag("bdi", action(visit)), tag("p.note", instance.stops[visit.node].name)),
             window_text(instance, visit.window),
             instance.format_time(visit.arrival),
             " – ".join(map(instance.format_time, view.band(visit))),
+            *(_waiting(view, visit) if instance.windows.wait else ()),
             late_chance(visit),
             money(round(visit.penalty, 2)),
-            amount(visit.load),
+            load_text(visit.load),
         )
         for number, visit in enumerate((*route.visits, route.depot_return), 1)
     ]
-    headings = [">#", "Stop", ">Window", ">Arrives", ">On 9 days in 10", ">Late", ">Expected penalty", ">Load after"]
-    return table(headings, rows)
+    headings = [">#", "Stop", ">Window", ">Arrives", ">On 9 days in 10", *[">Waits", ">Starts"] * instance.windows.wait]
+    return table([*headings, ">Late", ">Expected penalty", load_heading(instance, ">Load after")], rows)
+
+
+def _waiting(view: PlanView, visit: Visit) -> tuple[str, str]:
+    if visit.request is None:
+        return "", ""
+    return wait_text(view.instance, visit.wait) or "–", view.instance.format_time(visit.start)

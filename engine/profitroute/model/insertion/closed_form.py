@@ -1,4 +1,4 @@
-"""The exact cheapest insertion of a request into fixed routes.
+"""The exact cheapest insertion in the paper's model, quick even for thousands of stops.
 
 A place is a pair of legs of one route, for the pickup and for the delivery. Each place gets a lower bound in
 constant time, and only those whose bound beats the best so far are costed by the closed form. At a fixed mean
@@ -6,29 +6,20 @@ arrival a penalty grows with the Gamma shape, and at a fixed shape it is convex 
 least possible shape give that bound.
 """
 
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from profitroute.model.gamma import expected_earliness, expected_tardiness, late_chance
+from profitroute.model.insertion.place import Insertion
 from profitroute.model.instance import Instance
 from profitroute.model.legs import Floats, Indices, leg_arrays, node_arrays, spans
-from profitroute.model.obstacles import TOO_LARGE
-from profitroute.model.parts import Request
 from profitroute.model.plan import Routes
-from profitroute.model.tolerance import duration_limit, is_too_large, load_limit
+from profitroute.model.tolerance import duration_limit, load_limit
 
 TANGENTS = np.geomspace(1e-3, 1.0, 24)  # where penalties are linearised, as shares of the longest delay
 LARGEST_BATCH = 256
-
-
-class Insertion(NamedTuple):
-    cost: float
-    route: int
-    pickup_position: int
-    delivery_position: int
 
 
 class Lag(NamedTuple):
@@ -53,34 +44,6 @@ class Places(NamedTuple):
     afterwards: Lag  # added to the stops after the delivery
 
 
-def cheapest_insertions(
-    instance: Instance, routes: Routes, time_limit: float | None
-) -> Iterator[tuple[Request, Insertion | None]]:
-    """Each request that `routes` leave out, in order, until the time is up. One past the last route is a new one."""
-    started = time.monotonic()
-    count = len(instance.requests)
-    served = {(node - 1) % count + 1 for route in routes for node in route}
-    declined = [pickup for pickup in range(1, count + 1) if pickup not in served]
-    if not declined:
-        return
-    has_spare_vehicle = sum(map(bool, routes)) < instance.fleet.vehicles
-    indices = [index for index, route in enumerate(routes) if route] + [len(routes)] * has_spare_vehicle
-    insertions = Insertions(instance, tuple((*routes, ())[index] for index in indices), declined)
-    for pickup in declined:
-        if time_limit is not None and time.monotonic() - started > time_limit:
-            return
-        found = insertions.cheapest(pickup)
-        yield instance.requests[pickup - 1], found and found._replace(route=indices[found.route])
-
-
-def why_it_fits_nowhere(instance: Instance, request: Request) -> str:
-    if is_too_large(instance, request):
-        return TOO_LARGE
-    if instance.unreachable is None:
-        return "no route can take it within max_duration"
-    return "no route can reach it by road" + " within max_duration" * (instance.fleet.max_duration is not None)
-
-
 class Insertions:
     """Insertions of the requests with pickup nodes `pickups` into `routes`. An empty route is a spare vehicle."""
 
@@ -90,7 +53,7 @@ class Insertions:
         self.nodes = node_arrays(instance)
         self.legs = legs = leg_arrays(instance, self.nodes, routes)
         self.present_penalty = self._penalty(legs.target, Lag(legs.shape, legs.shift))
-        self.opening_cost = np.where(legs.end - legs.first == 1, instance.fleet.fixed_cost, 0.0)
+        self.opening_cost = np.where(legs.end - legs.first == 1, instance.vehicle_kinds[0].fixed_cost, 0.0)
         self.route_duration = (self.beta * legs.shape + legs.shift)[legs.end - 1]
         self._list_pairs()
         self._linearise_penalties(np.array(pickups))

@@ -1,0 +1,46 @@
+"""How late a vehicle could leave at no real cost."""
+
+import math
+
+from profitroute.model.instance import Instance
+from profitroute.model.plan import kind_index
+from profitroute.model.timetable import course_of, timetable
+from profitroute.model.tolerance import late_chance_limit
+from profitroute.model.visits import RouteEvaluation
+
+MOST_COST = 0.01  # in money
+MOST_RISK = 0.01  # added to any stop's chance of being late
+
+
+def latest_departure(instance: Instance, route: RouteEvaluation) -> float:
+    """The last departure that keeps `on_time` and adds no more than the two limits above; infinite if none is due.
+
+    Each chance rises with the delay and the cost is convex in it, so the delays that pass are an interval.
+    """
+    kind = instance.vehicle_kinds[kind_index(instance, route)]
+    course = course_of(instance, kind, [visit.node for visit in route.visits])
+    deadlines = course.due[course.due < math.inf]
+    if not len(deadlines):
+        return math.inf
+    planned = timetable(instance, course)
+    most_chance = (planned.late_chance + MOST_RISK).clip(max=late_chance_limit(instance))
+
+    def is_free(delay: float) -> bool:
+        times = timetable(instance, course.delayed(delay))
+        is_cheap = times.penalty(instance) <= planned.penalty(instance) + MOST_COST
+        return is_cheap and bool((times.late_chance <= most_chance).all())
+
+    step = _step(instance, route.duration)
+    free, dear = 0, math.floor(deadlines.max() / step) + 1
+    trial = 1  # most routes without a wait end here
+    while dear - free > 1:
+        free, dear = (trial, dear) if is_free(trial * step) else (free, trial)
+        trial = (free + dear) // 2
+    return kind.leave + free * step
+
+
+def _step(instance: Instance, duration: float) -> float:
+    """A minute on the clock; else a power of ten that gives the duration three digits, or five where that is cheap."""
+    if instance.clock or not duration:
+        return 1.0
+    return 10.0 ** (math.floor(math.log10(duration)) - (2 if instance.is_numerical else 4))

@@ -1,0 +1,68 @@
+"""The cheapest insertion of each request that a plan leaves out."""
+
+import math
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from profitroute.model.insertion.any_rules import RuleInsertions
+from profitroute.model.insertion.closed_form import Insertions
+from profitroute.model.insertion.place import Insertion
+from profitroute.model.instance import Instance
+from profitroute.model.obstacles import Obstacles
+from profitroute.model.plan import Route, Routes, kind_index, route_of_kind, type_of
+
+
+def cheapest_insertions(
+    instance: Instance, routes: Routes, time_limit: float | None
+) -> Iterator[tuple[int, Insertion | None, str | None]]:
+    """For each request that `routes` leave out, until the time is up: its index, its insertion and the vehicle's type.
+
+    One past the last route is a vehicle that was at home.
+    """
+    deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+    count = len(instance.requests)
+    served = {(node - 1) % count + 1 for route in routes for node in route}
+    declined = [pickup for pickup in range(1, count + 1) if pickup not in served]
+    if not declined:
+        return
+    spare = spare_vehicles(instance, routes)
+    indices = [index for index, route in enumerate(routes) if route] + [len(routes)] * len(spare)
+    offered = (*filter(None, routes), *spare)
+    insertions = insertions_into(instance, offered, declined, deadline)
+    for pickup in declined:
+        if time.monotonic() > deadline:
+            return
+        try:
+            found = insertions.cheapest(pickup)
+        except TimeoutError:
+            return
+        if found is None:
+            yield pickup - 1, None, None
+        else:
+            yield pickup - 1, found._replace(route=indices[found.route]), type_of(offered[found.route])
+
+
+def insertions_into(
+    instance: Instance, routes: Routes, pickups: Sequence[int], deadline: float
+) -> Insertions | RuleInsertions:
+    """Past the deadline, `cheapest` may raise TimeoutError."""
+    return RuleInsertions(instance, routes, deadline) if instance.extensions else Insertions(instance, routes, pickups)
+
+
+def spare_vehicles(instance: Instance, routes: Sequence[Route]) -> list[Route]:
+    """An empty route for each type that has a vehicle at home."""
+    used = Counter(kind_index(instance, route) for route in routes if route)
+    kinds = enumerate(instance.vehicle_kinds)
+    return [route_of_kind(instance, (), index) for index, kind in kinds if used[index] < kind.vehicles]
+
+
+def why_it_fits_nowhere(instance: Instance, index: int) -> str:
+    if reason := Obstacles(instance).of_cargo(index):
+        return reason
+    has_longest = any(kind.max_duration is not None for kind in instance.vehicle_kinds)
+    limits = ["max_duration"] * has_longest + ["on_time"] * (instance.windows.on_time is not None)
+    within = f" within {' and '.join(limits)}" if limits else ""
+    if instance.unreachable is not None:
+        return f"no route can reach it by road{within}"
+    return f"no route can take it{within}"
