@@ -41,12 +41,17 @@ def evaluate(
     if as_json:
         # The plan file's layout, without its claims: scoring a plan proves nothing about the optimum.
         document = Result(instance, "feasible", None, None, stored.routes, Stats()).to_dict()
-        revenues = [{"request": d.request, "revenue": d.offered, "break_even_revenue": d.revenue} for d in declined]
+        revenues = [
+            {"request": each.request, "revenue": each.offered, "break_even_revenue": each.revenue}
+            | ({"vehicle_type": each.vehicle_type} if each.vehicle_type else {})
+            for each in declined
+        ]
         scored = {
             "format_version": document["format_version"],
             "feasible": evaluation.feasible,
             "violations": list(evaluation.violations),
             "objective": evaluation.objective,
+            **{key: document[key] for key in ("if_drivers_waited",) if key in document},
             "breakdown": vars(evaluation.breakdown),
             "routes": document["routes"],
             "unserved": document["unserved"],

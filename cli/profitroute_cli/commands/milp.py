@@ -39,6 +39,7 @@ def milp(
     """Solve the deterministic model on HiGHS, and value its routes under uncertainty."""
     from profitroute.formats import check_plan_path, write_plan
     from profitroute.milp import solve_milp, write_model
+    from profitroute.milp.formulation import check_modelled
     from profitroute.model import checks, units
     from profitroute_cli.views.progress import progress_view
 
@@ -50,6 +51,7 @@ def milp(
     check_outputs([out, export], source.files)
     with interrupts.while_reading():
         instance = source.read(explain=not quiet)
+        check_modelled(instance)
         routes = starting_routes(start, instance) if start else None
         if export:
             write_model(instance, export)
@@ -90,7 +92,9 @@ def _print(result: "MilpResult", as_json: bool) -> None:
         return
     screen = console()
     if result.objective is not None:
-        screen.print("The routes under uncertain travel times, without waiting:\n")
+        travel = "certain" if result.instance.travel_time.certain else "uncertain"
+        waiting = "with" if result.instance.windows.wait else "without"
+        screen.print(f"The routes under {travel} travel times, {waiting} waiting:\n")
         print_plan(screen, result.instance, evaluate(result.instance, result.routes), ())
     reason = "" if result.stop_reason == "proved" else f" ({result.stop_reason})"
     figures = f"objective {money(result.objective)}, bound {money(result.bound)}, gap {gap_text(result.gap)}"

@@ -64,11 +64,12 @@ def report(
 def _as_result(instance: "Instance", stored: "StoredPlan", evaluation: "Evaluation") -> "Result":
     """The plan at its worth today. It is called optimal only if the file's own bound bears that out."""
     from profitroute.model.result import Result
+    from profitroute.model.tolerance import proof_gap
 
     if stored.status in ("infeasible", "unknown") and stored.objective is None:
         return Result(instance, stored.status, None, stored.bound, (), stored.stats)
     objective, bound = evaluation.objective, stored.bound
-    tolerance = 1e-6 * max(1.0, abs(objective))
+    tolerance = proof_gap(instance) * max(1.0, abs(objective))
     if bound is not None and bound < objective - tolerance:
         bound = None
     is_proved = stored.status == "optimal" and bound is not None and bound - objective <= tolerance

@@ -1,5 +1,6 @@
 """profitroute simulate"""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -52,10 +53,18 @@ def simulate(
     if not 0 < tail <= 1:
         raise InputError(f"--tail must be above 0 and at most 1 (0.05 is the worst 5 % of days), not {tail}")
     instance = source.read()
-    routes = read_plan(plan, instance).routes
+    stored = read_plan(plan, instance)
+    if wait and stored.notes:
+        # For a plan that was made with --wait, the flag states the model, as in every other command.
+        waiting = replace(instance, windows=replace(instance.windows, wait=True))
+        if not (again := read_plan(plan, waiting)).notes:
+            instance, stored = waiting, again
+    for note in stored.notes:
+        say(f"Note: {plan}: {note}")
+    routes = stored.routes
     evaluation = evaluate(instance, routes)
     runs = [simulate(instance, routes, days=days, seed=seed, wait=wait, congestion=congestion)]
-    if wait or congestion:
+    if congestion or (wait and not instance.windows.wait):
         runs.insert(0, simulate(instance, routes, days=days, seed=seed))
 
     if as_json:

@@ -8,8 +8,11 @@ from rich.text import Text
 
 from profitroute.analysis.break_even import BreakEven
 from profitroute.model import wording
+from profitroute.model.departure import latest_departure
+from profitroute.model.early_plan import if_drivers_waited
 from profitroute.model.evaluate import Evaluation
 from profitroute.model.instance import Instance
+from profitroute.model.plan import kind_index
 from profitroute.model.result import Result
 from profitroute.model.visits import RouteEvaluation, Visit
 from profitroute_cli.terminal import printable
@@ -28,7 +31,9 @@ def print_plan(console: Console, instance: Instance, evaluation: Evaluation, dec
         if declined:
             console.print("Break-even: the revenue at which the cheapest insertion into this plan pays.", style="dim")
         console.print()
-    console.print(_breakdown(evaluation), "")
+    console.print(_breakdown(instance, evaluation), "")
+    if waited := if_drivers_waited(instance, evaluation):
+        console.print(f"Note: {printable(waited.note)}.", style="yellow", soft_wrap=True)
 
 
 def _route_heading(instance: Instance, route: RouteEvaluation) -> Text:
@@ -37,18 +42,24 @@ def _route_heading(instance: Instance, route: RouteEvaluation) -> Text:
         wording.duration_text(instance, route.duration),
     )
     facts = f": profit {money(route.profit)}, distance {distance}, duration {duration}"
-    return Text.assemble((f"Vehicle {route.vehicle}", "bold"), facts)
+    if instance.extensions:
+        start = instance.vehicle_kinds[kind_index(instance, route)].start
+        facts += f"\nIt {wording.departure_text(instance, route.departure, latest_departure(instance, route))}"
+        facts += f", from {printable(instance.node_name(start))}." if instance.depots else "."
+    return Text.assemble((printable(wording.vehicle_label(route.vehicle, route.vehicle_type)), "bold"), facts)
 
 
 def _stops(instance: Instance, route: RouteEvaluation) -> Columns:
-    stops = Columns("Stop", "Request", "Load", "Window", "Arrival", "Late", "Penalty", left=(0, 1))
+    load, waiting = printable(wording.load_heading(instance, "Load")), ["Wait", "Start"] * instance.windows.wait
+    stops = Columns("Stop", "Request", load, "Window", "Arrival", *waiting, "Late", "Penalty", left=(0, 1))
     for visit in (*route.visits, route.depot_return):
         stops.add_row(
             visit.type,
             printable(" ".join(filter(None, (visit.request, instance.stops[visit.node].name)))),
-            wording.amount(visit.load),
+            wording.load_text(visit.load),
             _window(instance, visit),
             instance.format_time(visit.arrival),
+            *(_waiting(instance, visit) if waiting else ()),
             wording.percent(visit.late_chance),
             money(round(visit.penalty, 2)),
             style="yellow" if visit.late_chance >= LIKELY_LATE else "",
@@ -56,31 +67,47 @@ def _stops(instance: Instance, route: RouteEvaluation) -> Columns:
     return stops
 
 
+def _waiting(instance: Instance, visit: Visit) -> tuple[str, str]:
+    return (wording.wait_text(instance, visit.wait), instance.format_time(visit.start)) if visit.request else ("", "")
+
+
 def _window(instance: Instance, visit: Visit) -> str:
-    if visit.node == 0 and visit.window and visit.window[1] == float("inf"):
+    if visit.request is None and visit.window and visit.window[1] == float("inf"):
         return ""
     return wording.window_text(instance, visit.window).replace(" – ", "-") if visit.window else ""
 
 
 def _declined(instance: Instance, evaluation: Evaluation, declined: Sequence[BreakEven]) -> Columns:
-    answers = {answer.request: answer.reason or money(answer.revenue) for answer in declined}
-    unserved = set(evaluation.unserved)
-    rows = Columns("Request", "Quantity", "Revenue", "Break-even")
+    answers, unserved = {answer.request: answer for answer in declined}, set(evaluation.unserved)
+    is_mixed = len(instance.vehicle_kinds) > 1 and bool(declined)
+    quantity = printable(wording.load_heading(instance, "Quantity"))
+    rows = Columns("Request", quantity, "Revenue", "Break-even", *["On"] * is_mixed, left=(0, 4))
     for request in instance.requests:
         if request.id in unserved:
-            figures = wording.amount(request.quantity), money(request.revenue), answers.get(request.id, "-")
-            rows.add_row(printable(request.id), *figures)
+            answer = answers.get(request.id)
+            cells = [request.id, wording.load_text(request.quantity), money(request.revenue)]
+            cells.append((answer.reason or money(answer.revenue)) if answer else "-")
+            rows.add_row(*map(printable, cells + [_host(evaluation, answer)] * is_mixed))
     return rows
 
 
-def _breakdown(evaluation: Evaluation) -> Table:
+def _host(evaluation: Evaluation, answer: BreakEven | None) -> str:
+    if answer is None or answer.route is None:
+        return ""
+    if any(route.vehicle == answer.route + 1 for route in evaluation.routes):
+        return wording.vehicle_label(answer.route + 1, answer.vehicle_type)
+    return f"A spare vehicle ({answer.vehicle_type})"
+
+
+def _breakdown(instance: Instance, evaluation: Evaluation) -> Table:
     parts, grid = evaluation.breakdown, Table.grid(padding=(0, 3))
     grid.add_column()
     grid.add_column(justify="right")
     grid.add_row("Revenue", money(parts.revenue))
     grid.add_row("Fixed cost of vehicles", money(-parts.fixed))
     grid.add_row("Distance", money(-parts.distance))
-    grid.add_row("Expected earliness", money(-parts.earliness))
+    if not instance.windows.wait:
+        grid.add_row("Expected earliness", money(-parts.earliness))
     grid.add_row("Expected tardiness", money(-parts.tardiness))
     grid.add_row("Expected profit", money(evaluation.objective), style="bold")
     return grid

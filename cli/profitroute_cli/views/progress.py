@@ -16,7 +16,7 @@ LINE_INTERVAL = 5.0
 
 
 def run_title(instance: Instance) -> str:
-    requests, vehicles = counted(len(instance.requests), "request"), counted(instance.fleet.vehicles, "vehicle")
+    requests, vehicles = counted(len(instance.requests), "request"), counted(instance.vehicle_count, "vehicle")
     return f"{instance.name}: {requests}, {vehicles}"
 
 

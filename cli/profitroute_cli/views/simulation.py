@@ -11,7 +11,7 @@ from profitroute.analysis.simulation import QUANTILES, SimulatedRoute, Simulatio
 from profitroute.model.evaluate import Evaluation
 from profitroute.model.instance import Instance
 from profitroute.model.visits import RouteEvaluation
-from profitroute.model.wording import duration_text, percent
+from profitroute.model.wording import duration_text, load_heading, load_text, percent, vehicle_label
 from profitroute_cli.terminal import printable
 from profitroute_cli.views.columns import table
 from profitroute_cli.views.figures import money
@@ -26,10 +26,10 @@ def print_simulation(
         facts = f": mean duration {duration_text(instance, driven.mean_duration)}"
         if driven.overtime_rate is not None:
             facts += f", over max_duration on {percent(driven.overtime_rate)} of days"
-        heading = Text.assemble((f"Vehicle {route.vehicle}", "bold"), facts)
+        heading = Text.assemble((printable(vehicle_label(route.vehicle, route.vehicle_type)), "bold"), facts)
         console.print(heading, _stops(instance, driven, route, last.wait), "", sep="\n")
     console.print(
-        Text(f"Profit on {len(last.profits):,} days, seed {last.seed}", "bold"), _profit(runs, tail), sep="\n"
+        Text(f"Profit on {len(last.profits):,} days, seed {last.seed}", "bold"), _profit(instance, runs, tail), sep="\n"
     )
     if last is not model:
         changes = last.profits - model.profits  # day by day, as both drew the same trips
@@ -38,28 +38,34 @@ def print_simulation(
 
 
 def _stops(instance: Instance, driven: SimulatedRoute, route: RouteEvaluation, wait: bool) -> Table:
-    rows = table("Stop", "Request", "Arrival", "On time", "As modelled", "Early", *["Wait"] * wait, left=(0, 1))
+    load = [printable(load_heading(instance, "Load"))] * bool(instance.extensions)
+    rows = table(
+        "Stop", "Request", *load, "Arrival", "On time", "As modelled", "Early", *["Wait", "Start"] * wait, left=(0, 1)
+    )
     for stop, visit in zip(driven.stops, (*route.visits, route.depot_return), strict=True):
         rates = (stop.on_time_rate, 1 - visit.late_chance, stop.early_rate)
         rows.add_row(
             stop.type,
             printable(stop.request or ""),
+            *[load_text(stop.load)] * len(load),
             instance.format_time(stop.mean_arrival),
             *(f"{rate:.1%}" if visit.window else "" for rate in rates),
-            *[duration_text(instance, stop.mean_wait)] * wait,
+            *[duration_text(instance, stop.mean_wait), instance.format_time(stop.mean_start)] * wait,
         )
     return rows
 
 
-def _profit(runs: Sequence[Simulation], tail: float) -> Table:
+def _profit(instance: Instance, runs: Sequence[Simulation], tail: float) -> Table:
     last = runs[-1]
-    options = ["waiting"] * last.wait + [f"congestion {last.congestion:g}"] * bool(last.congestion)
+    options = ["waiting"] * (last.wait and not runs[0].wait) + [f"congestion {last.congestion:g}"] * bool(
+        last.congestion
+    )
     rows = table("", "As modelled", *["With " + " and ".join(options)] * bool(options))
 
     def add(label: str, figure: Callable[[Simulation], float]) -> None:
         rows.add_row(label, *(money(figure(run)) for run in runs))
 
-    rows.add_row("Closed form", money(last.closed_form))
+    rows.add_row("Computed" if instance.is_numerical else "Closed form", money(last.closed_form))
     add("Mean", lambda run: run.mean)
     add("Standard error", lambda run: run.standard_error)
     add("Standard deviation", lambda run: run.standard_deviation)
