@@ -11,7 +11,8 @@ import functools
 import inspect
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,7 +20,7 @@ import typer
 
 from profitroute.errors import InputError
 from profitroute_cli.options import FLAG_NAMES, INSTANCE_OPTIONS, SEARCH_OPTIONS, Options
-from profitroute_cli.terminal import say
+from profitroute_cli.terminal import console, printable, say
 
 if TYPE_CHECKING:
     from profitroute.formats import Config
@@ -38,6 +39,8 @@ class Source:
     path: Path
     preset: Path | None
     flags: dict[str, Any]
+    searches: bool = False
+    warnings: list[str] = field(default_factory=list)  # said last, where they cannot scroll away
 
     @functools.cached_property
     def config(self) -> "Config":
@@ -55,13 +58,24 @@ class Source:
         """With `explain`, first say what was understood."""
         from profitroute.formats.instances.files import read_in_full
         from profitroute.formats.instances.understood import understood
+        from profitroute.formats.reading import WARNING
 
         instance, reading = read_in_full(self.path, self.config.instance)
         for line in understood(instance, reading) if explain else ():
             say(line)
         for note in instance.notes:
-            say(f"Note: {self.path}: {note}")
+            if note.startswith(WARNING):
+                self.warnings.append(f"WARNING: {self.path}: {note.removeprefix(WARNING)}")
+            else:
+                say(f"Note: {self.path}: {note}")
+        if self.searches:  # in time to stop a long search
+            self.warn()
         return instance
+
+    def warn(self) -> None:
+        for warning in self.warnings:
+            with suppress(OSError):
+                console(stderr=True).print(printable(warning), style="bold red", soft_wrap=True)
 
     def note_a_wide_gap(self) -> None:
         gap = self.config.solve.get("gap") or 0
@@ -94,7 +108,7 @@ def _with_options(command: Command, options: Options) -> Command:
     several = first.annotation == list[Source]
     argument = typer.Argument(
         metavar="INSTANCE..." if several else "INSTANCE",
-        help="JSON; orders as CSV, .xlsx, .xls or .ods; or a VRPLIB, Li & Lim or Sartori & Buriol file.",
+        help="JSON; orders as CSV, .xlsx, .xls or .ods; or a VROOM, VRPLIB, Li & Lim or Sartori & Buriol file.",
     )
     parameters = [
         first.replace(annotation=Annotated[list[Path] if several else Path, argument]),
@@ -106,8 +120,12 @@ def _with_options(command: Command, options: Options) -> Command:
     def run(**arguments: Any) -> None:
         flags = {name: arguments.pop(name) for name in options}
         preset, given = flags.pop("config"), arguments.pop(first.name)
-        sources = [Source(path, preset, flags) for path in (given if several else [given])]
-        command(sources if several else sources[0], **arguments)
+        sources = [Source(path, preset, flags, "time_limit" in options) for path in (given if several else [given])]
+        try:
+            command(sources if several else sources[0], **arguments)
+        finally:
+            for source in sources:
+                source.warn()
 
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

@@ -18,8 +18,14 @@ SEARCH_OPTIONS: Options = {
 
 INSTANCE_OPTIONS: Options = {
     "config": (Path, "FILE.toml", "A preset of these options. Flags override it, and it overrides the instance."),
-    "vehicles": (int, "K", "Number of vehicles. A table of orders needs it."),
-    "capacity": (str, "LOAD", "Of each vehicle: 12, in the orders' unit, or 3.5t. A table of orders needs it."),
+    "vehicles": (str, "K", 'Number of vehicles; by type, "van=2, truck=1". A table of orders needs it, or --fleet.'),
+    "capacity": (
+        str,
+        "LOAD",
+        'Of each vehicle: 12, 3.5t, or "pallets=12, weight=3.5t". A table of orders needs it, or --fleet.',
+    ),
+    "fleet": (Path, "FILE", "A table with a row for each vehicle or type. Default: such a sheet beside the orders."),
+    "fleet_sheet": (str, "NAME", "The workbook's sheet that holds the fleet. Default: the one that fits."),
     "revenue": (str, "MONEY", "The same revenue for every request. Default: the file's."),
     "require_all": (bool, "", "Every request must be served, so none needs a revenue. Default: as the file says."),
     "fixed_cost": (str, "MONEY", "For each vehicle used. Default: 0."),
@@ -41,6 +47,7 @@ INSTANCE_OPTIONS: Options = {
     "alpha": (float, "A", "In place of --uncertainty: a trip of duration t takes Gamma(A * t, scale B). Default: 1."),
     "beta": (float, "B", "See --alpha. In the unit of time. Default: 1."),
     "depot": (str, "X,Y", "Where the depot is; LAT,LON if the orders have those. A table of orders needs it."),
+    "depot_place": (str, "NAME", "The depot's label or row in a matrix by place. Default: 'depot', or row 0."),
     "day_start": (str, "TIME", 'When the vehicles leave: 8:00 or "2030-03-15 8:00". Clock times need it. Default: 0.'),
     "day_end": (str, "TIME", "Returning later than this, such as 17:00, costs tardiness. Default: no end."),
     "timezone": (str, "ZONE", "The local zone, such as Europe/Berlin. Default: the one that the times are written in."),

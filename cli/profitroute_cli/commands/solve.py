@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from profitroute.errors import InputError
+from profitroute.errors import InputError, located
 from profitroute_cli import exit_codes, interrupts
 from profitroute_cli.inputs import Source, check_outputs, searches_instance, starting_routes
 from profitroute_cli.main import elapsed
@@ -23,7 +23,10 @@ BREAK_EVEN_SECONDS = 0.3  # the tables must not hold up an interrupted run
 def solve(
     source: Source,
     out: Annotated[
-        Path | None, typer.Option(metavar="PLAN", help="Write the plan as .json, or stop lists as .csv or .xlsx.")
+        Path | None,
+        typer.Option(
+            metavar="PLAN", help="Write the plan as .json, .geojson or .vroom.json, or stop lists as .csv or .xlsx."
+        ),
     ] = None,
     report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a report that works offline.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the plan file in place of the tables.")] = False,
@@ -38,6 +41,7 @@ def solve(
     """Find the most profitable plan and prove it."""
     with interrupts.while_reading():
         from profitroute.formats import check_plan_path
+        from profitroute.formats.plans import geojson
 
         settings = source.config.override(checkpoint=checkpoint).solve
         if out:
@@ -49,6 +53,9 @@ def solve(
         check_outputs([out, report, settings.get("checkpoint")], source.files)
         check_outputs([report], filter(None, [start]))  # --out may improve the start plan in place
         instance = source.read(explain=not quiet)
+        if out and out.suffix.lower() == geojson.SUFFIX:
+            with located(f"cannot write {out}"):
+                geojson.check_mappable(instance)
         source.note_a_wide_gap()
         routes = starting_routes(start, instance) if start else None
 

@@ -30,6 +30,8 @@ class Config:
         """This preset with every flag that is not None on top. A flag such as `alpha` also displaces `uncertainty`."""
         given = {name: value for name, value in flags.items() if value is not None}
         displaced = {other for pair in RIVALS for name, other in (pair, pair[::-1]) if name in given}
+        if "fleet" in given or "fleet_sheet" in given:
+            displaced |= {"vehicles", "capacity", "fleet_sheet"} | ({"fleet"} if "fleet" in given else set())
         kept = {name: value for name, value in self.instance.items() if name not in displaced}
         if "columns" in given and "columns" in kept:
             with located("columns"):
@@ -58,7 +60,8 @@ def read_config(path: str | os.PathLike[str]) -> Config:
         checked_options(config.instance)
         settings |= {name: _solve_setting(name, value) for name, value in config.solve.items()}
         for name in settings.keys() & {*PATH_OPTIONS, "checkpoint"}:
-            settings[name] = Path(path).parent / os.path.expanduser(settings[name].replace("\0", ""))
+            if isinstance(settings[name], str):  # a fleet may stand in the preset itself
+                settings[name] = Path(path).parent / os.path.expanduser(settings[name].replace("\0", ""))
         return _split(settings)
 
 
@@ -78,7 +81,7 @@ def _settings(table: dict[str, Any], section: str = "") -> Iterator[tuple[str, A
     """Sections only group the keys; under [costs], `distance` stands for `distance_cost`."""
     for key, value in table.items():
         name = "columns" if key == "column" else key.replace("-", "_")
-        if isinstance(value, dict) and not section and name not in OPTION_NAMES:
+        if isinstance(value, dict) and not section and (name in _SECTIONS or name not in OPTION_NAMES):
             if name not in _SECTIONS:
                 raise unknown_name("section", key, _SECTIONS)
             yield from _settings(value, name)

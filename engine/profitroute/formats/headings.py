@@ -6,7 +6,13 @@ from profitroute.formats.sheets.header import compact
 ENDS = ("pickup", "delivery")
 
 # Each field's own name comes first, then others that can mean nothing else.
-_REQUEST_FIELDS = ("id orderid requestid", "revenue", "quantity qty", "required mandatory")
+_REQUEST_FIELDS = (
+    "id orderid requestid",
+    "revenue",
+    "quantity qty",
+    "required mandatory",
+    "skills skill requiredskills",
+)
 _STOP_FIELDS = (
     "x",
     "y",
@@ -16,6 +22,7 @@ _STOP_FIELDS = (
     "latest latesttime windowend",
     "service servicetime serviceduration",
     "name address",
+    "place placeid placeindex locationindex",
 )
 # These count only where the table has nothing surer for the field, and a note says so.
 _LIKELY_REQUEST_FIELDS = {
@@ -30,6 +37,7 @@ _LIKELY_STOP_FIELDS = {
     "window": "window timewindow timeslot slot",
     "time": "time datetime appointment",
     "date": "date day",
+    "place": "location locationid site siteid",
     "earliest": "readytime twstart timewindowstart windowopen windowfrom notbefore",
     "latest": "duetime twend timewindowend windowclose windowto notafter",
 }
@@ -40,8 +48,8 @@ _LIKELY_END_WORDS = dict.fromkeys(("origin", "from", "start", "collection", "sou
 _TYPE_WORDS = ("type", "stoptype", "kind", "action", "activity", "task", "tasktype")
 
 
-def _aliases(fields: dict[str, str]) -> dict[str, str]:
-    return {alias: field for field, aliases in fields.items() for alias in aliases.split()}
+def aliases(fields: dict[str, str]) -> dict[str, str]:
+    return {alias: field for field, words in fields.items() for alias in words.split()}
 
 
 def _at_ends(ends: dict[str, str], fields: dict[str, str]) -> dict[str, str]:
@@ -53,21 +61,22 @@ def _at_ends(ends: dict[str, str], fields: dict[str, str]) -> dict[str, str]:
     }
 
 
-REQUEST = _aliases({names.split()[0]: names for names in _REQUEST_FIELDS})
-STOP = _aliases({names.split()[0]: names for names in _STOP_FIELDS})
+REQUEST = aliases({names.split()[0]: names for names in _REQUEST_FIELDS})
+STOP = aliases({names.split()[0]: names for names in _STOP_FIELDS})
 _PLACES = {alias: field for alias, field in STOP.items() if field in ("x", "y", "lat", "lon")}
 
 SURE = REQUEST | _at_ends(END_WORDS, STOP)
 LIKELY = (
-    _aliases(_LIKELY_REQUEST_FIELDS)
-    | _at_ends(END_WORDS, _aliases(_LIKELY_STOP_FIELDS))
+    aliases(_LIKELY_REQUEST_FIELDS)
+    | _at_ends(END_WORDS, aliases(_LIKELY_STOP_FIELDS))
     | _at_ends(_LIKELY_END_WORDS, _PLACES)
 )
 # With one row a stop, a stop's fields go without "pickup" or "delivery".
 SURE_BY_STOP = REQUEST | STOP | dict.fromkeys(_TYPE_WORDS[:2], "type")
-LIKELY_BY_STOP = _aliases(_LIKELY_STOP_FIELDS) | _aliases(_LIKELY_REQUEST_FIELDS) | dict.fromkeys(_TYPE_WORDS, "type")
+LIKELY_BY_STOP = aliases(_LIKELY_STOP_FIELDS) | aliases(_LIKELY_REQUEST_FIELDS) | dict.fromkeys(_TYPE_WORDS, "type")
 
 FIELDS = tuple(dict.fromkeys([*SURE.values(), *LIKELY.values(), *SURE_BY_STOP.values(), *LIKELY_BY_STOP.values()]))
+LOAD_FIELDS = ("quantity", "weight", "volume", "pallets", "parcels", "seats")
 IGNORE = "ignore"
 
 
@@ -81,7 +90,7 @@ def column_choices(value: object) -> dict[str, str]:
     else:
         texts = value if isinstance(value, list | tuple) else [value]
         pairs = [text.partition("=")[::2] if isinstance(text, str) else (text, None) for text in texts]
-    known = {compact(field): field for field in (*FIELDS, IGNORE)}
+    known = {compact(field): field for field in (*FIELDS, *LOAD_FIELDS, IGNORE)}
     choices = {}
     for field, heading in pairs:
         if not (isinstance(field, str) and isinstance(heading, str) and heading.strip()):

@@ -88,5 +88,10 @@ def service_level(name: str, value: Any) -> float:
     return level
 
 
+def names_in(text: str) -> list[str]:
+    """Skills in one cell: "tail lift, ADR"."""
+    return [name for part in re.split(r"[,;|\n]", text) if (name := part.strip())]
+
+
 def is_none(value: Any) -> bool:
     return isinstance(value, str) and value.strip().lower() == "none"

@@ -11,10 +11,12 @@ from typing import Any
 from profitroute.errors import InputError, closest, located, quote, unknown_name
 from profitroute.formats import option_values
 from profitroute.formats.headings import column_choices
+from profitroute.formats.loads import Capacity, parse_capacity
 from profitroute.formats.sheets.clock_cell import ClockCell
+from profitroute.formats.sheets.frames import is_frame
 from profitroute.formats.uncertainty import parse_uncertainty
+from profitroute.formats.vehicles import checked_vehicles, parse_counts
 from profitroute.model import checks, units
-from profitroute.model.limits import MAX_VEHICLES
 
 PathLike = str | os.PathLike[str]
 Time = float | str | datetime.time | datetime.datetime | ClockCell
@@ -24,8 +26,10 @@ Time = float | str | datetime.time | datetime.datetime | ClockCell
 class ReadOptions:
     """None leaves the file's value, or the default, in place."""
 
-    vehicles: int | None = None
-    capacity: float | None = None
+    vehicles: Any = None  # 3, or {"van": 2} for a fleet of types
+    capacity: Any = None  # 12, "3.5t" or {"pallets": 12, "weight": "3.5t"}; once checked, a `Capacity`
+    fleet: Any = None  # a table or a list of vehicle types; once read, a tuple of `Vehicle`
+    fleet_sheet: str | None = None
     revenue: float | None = None  # the same for every request
     require_all: bool | None = None
     fixed_cost: float | None = None
@@ -39,6 +43,7 @@ class ReadOptions:
     beta: float | None = None
     uncertainty: str | tuple[float, float] | None = None  # "30,6", "a 30-minute trip varies by …" or "none"
     depot: str | tuple[float, float] | None = None  # "X,Y", or "LAT,LON" if the orders have those
+    depot_place: str | None = None  # its label or row in a matrix by place
     day_start: Time | None = None  # when the vehicles leave: "8:00", "2030-03-15 8:00", or a number
     day_end: Time | None = None  # returning later costs tardiness
     speed: float | None = None  # distance per hour
@@ -54,10 +59,19 @@ class ReadOptions:
     service_unit: str | None = None  # of service times that name none: "s", "min" or "h"
     matrix_units: str | None = None  # of matrices as CSV, such as "mi,s"
 
+    @property
+    def has_matrix(self) -> bool:
+        return bool(self.distances or self.durations or self.osrm)
+
+    @property
+    def limits(self) -> Capacity:
+        """The loads that the vehicles have a limit for, with the first one's amounts."""
+        return self.fleet[0].capacity if self.fleet else self.capacity or ()
+
 
 OPTION_NAMES = tuple(field.name for field in fields(ReadOptions))
 CERTAIN = "none"  # as the uncertainty
-PATH_OPTIONS = ("distances", "durations", "osrm")
+PATH_OPTIONS = ("distances", "durations", "osrm", "fleet")
 
 # Two ways of saying the same thing.
 RIVALS = (
@@ -91,7 +105,7 @@ def flag(name: str) -> str:
 def _checked(name: str, value: Any) -> Any:
     match name:
         case "vehicles":
-            return checks.whole(name, value, 1, MAX_VEHICLES)
+            return parse_counts(value)
         case "revenue":
             return checks.number(name, option_values.money(name, value))
         case "fixed_cost":
@@ -101,8 +115,9 @@ def _checked(name: str, value: Any) -> Any:
         case "earliness_cost" | "tardiness_cost":
             return option_values.time_cost(name, value)
         case "capacity":
-            number = units.typed_number(value)
-            return units.measured(checks.amount(name, number), getattr(number, "unit", ""))
+            return parse_capacity(value)
+        case "fleet":
+            return _fleet(value)
         case "max_duration":
             return option_values.span(name, value)
         case "wait" | "require_all":
@@ -130,7 +145,7 @@ def _checked(name: str, value: Any) -> Any:
             if not isinstance(value, str | os.PathLike):
                 raise InputError(f"{name} must be the path of a file, not {quote(value)}")
             return value
-        case "sheet":
+        case "sheet" | "fleet_sheet" | "depot_place":
             return checks.label(name, value)
         case "encoding":
             return _encoding(value)
@@ -142,6 +157,15 @@ def _checked(name: str, value: Any) -> Any:
             with located(name):
                 column_choices(value)
             return value
+
+
+def _fleet(value: Any) -> Any:
+    """A table is read later, as the other options say."""
+    if isinstance(value, list | tuple):
+        return checked_vehicles((f"fleet[{index}]", entry) for index, entry in enumerate(value))
+    if not (isinstance(value, str | os.PathLike) or hasattr(value, "read") or is_frame(value)):
+        raise InputError(f"fleet must be the path of a table, or a list of vehicle types, not {quote(value)}")
+    return value
 
 
 def _zone(value: Any) -> str:

@@ -6,18 +6,17 @@ from typing import Any
 import numpy as np
 
 from profitroute.errors import InputError, located
+from profitroute.formats.fleet_options import apply_fleet_options
 from profitroute.formats.options import CERTAIN, ReadOptions, flag
+from profitroute.formats.reading import Reading
 from profitroute.formats.sheets.clock_cell import ClockCell, as_clock
 from profitroute.model.clock import MINUTES_PER_DAY
 from profitroute.model.instance import Instance
+from profitroute.model.limits import MAX_DEPOTS, MAX_REQUESTS
 from profitroute.model.parts import TravelTime, check_request_count
 from profitroute.model.windows import ends_next_day
 
 _PLACES = {
-    "vehicles": ("fleet", "vehicles"),
-    "capacity": ("fleet", "capacity"),
-    "fixed_cost": ("fleet", "fixed_cost"),
-    "max_duration": ("fleet", "max_duration"),
     "distance_cost": ("costs", "distance"),
     "earliness_cost": ("costs", "earliness"),
     "tardiness_cost": ("costs", "tardiness"),
@@ -29,17 +28,19 @@ _PLACES = {
 
 def require(options: ReadOptions, what: str, *names: str) -> None:
     """Name all the options that this kind of file needs and that are missing, in one message."""
-    optional = {"revenue"} if options.require_all else set()
+    optional = ["revenue"] * bool(options.require_all) + ["vehicles", "capacity"] * bool(options.fleet)
     if missing := [name for name in names if getattr(options, name) is None and name not in optional]:
         flags = " and ".join(map(flag, missing))
         other_way = "; --require-all serves every request and needs no revenue" * ("revenue" in missing)
+        other_way += "; --fleet FILE gives vehicles that differ" * ("vehicles" in missing)
         raise InputError(
             f"{what} does not state the {' or '.join(missing)}: give {flags}, or a config that does{other_way}"
         )
 
 
-def apply_options(document: dict[str, Any], options: ReadOptions) -> dict[str, Any]:
+def apply_options(document: dict[str, Any], reading: Reading) -> dict[str, Any]:
     """Change the document in place. Parts of the wrong type are left for Instance.from_dict to report."""
+    options = reading.options
     for name, (section, key) in _PLACES.items():
         if (value := getattr(options, name)) is not None:
             _section(document, section)[key] = value
@@ -54,7 +55,8 @@ def apply_options(document: dict[str, Any], options: ReadOptions) -> dict[str, A
             request["required"] = True
             request["revenue"] = 0 if request.get("revenue") is None else request["revenue"]
     _apply_depot(document, options)
-    _apply_roads(document, len(requests), options)
+    apply_fleet_options(document, reading)
+    _apply_roads(document, requests, options)
     return document
 
 
@@ -136,7 +138,7 @@ def with_travel_changes(instance: Instance, changes: dict[str, Any]) -> Instance
         return replace(instance, **changes)
 
 
-def _apply_roads(document: dict[str, Any], requests: int, options: ReadOptions) -> None:
+def _apply_roads(document: dict[str, Any], requests: list[Any], options: ReadOptions) -> None:
     for name, matrix in (("speed", "durations"), ("detour", "distances")):
         if (value := getattr(options, name)) is not None and not _keeps_matrices(document, options):
             if document.get(matrix) is not None:
@@ -146,5 +148,13 @@ def _apply_roads(document: dict[str, Any], requests: int, options: ReadOptions) 
     geographic = isinstance(depot, dict) and "lat" in depot  # then a reply without distances will do
     if options.distances is not None or (options.osrm is not None and not geographic):
         # Stops need no coordinates now. The real matrix is read once the ids that may label it are known.
-        check_request_count(requests)
-        document["distances"] = np.broadcast_to(0.0, (2 * requests + 1,) * 2)
+        check_request_count(len(requests))
+        document["distances"] = np.broadcast_to(0.0, (_matrix_size(document, requests),) * 2)
+
+
+def _matrix_size(document: dict[str, Any], requests: list[Any]) -> int:
+    depots = document["depots"] if isinstance(document.get("depots"), list) else []
+    ends = [request.get(end) for request in requests if isinstance(request, dict) for end in ("pickup", "delivery")]
+    places = [stop.get("place") for stop in (document.get("depot"), *ends, *depots) if isinstance(stop, dict)]
+    numbered = [place for place in places if isinstance(place, int) and 0 <= place <= 2 * MAX_REQUESTS + MAX_DEPOTS]
+    return max(numbered, default=2 * len(requests) + min(len(depots), MAX_DEPOTS)) + 1

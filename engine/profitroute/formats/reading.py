@@ -4,8 +4,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from profitroute.errors import quote
+from profitroute.formats.headings import IGNORE, column_choices
 from profitroute.formats.options import ReadOptions
+from profitroute.formats.sheets.header import compact
 from profitroute.model.instance import Instance
+
+WARNING = "Warning: "  # starts a note on something in the input that the plan will not keep to
 
 
 @dataclass
@@ -16,10 +20,21 @@ class Reading:
     day: str = ""
     zone: str = ""
     currency: str = ""
-    load_unit: str = ""
+    load_unit: str = ""  # where there is one load
+    places: dict[int, str] = field(default_factory=dict)  # by node: its label or row in a matrix by place
     in_minutes: bool = False
     in_kilometres: bool = False
+    states_its_units: bool = False  # so that no time can be in another than it seems
+    minute_costs: dict[str, float] = field(default_factory=dict)  # of driving, by vehicle type
     stated: set[str] = field(default_factory=set)  # such as "costs.distance": what the file or an option gave
+
+    @property
+    def ignored_headings(self) -> set[str]:
+        """As `compact` leaves them."""
+        return {compact(name) for name, use in column_choices(self.options.columns or {}).items() if use == IGNORE}
+
+    def warn(self, text: str) -> None:
+        self.notes.append(WARNING + text)
 
     def name(self, instance: Instance, index: int, *fields: str) -> str:
         """A request for a message: by row, and by the columns of these fields, if it came from a table."""

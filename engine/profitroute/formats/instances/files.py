@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
@@ -10,18 +11,21 @@ import numpy as np
 
 from profitroute.errors import InputError, located
 from profitroute.formats.atomic import write_atomic
+from profitroute.formats.fleet.files import read_fleet_option, take_fleet_sheet
 from profitroute.formats.instances import li_lim, sartori_buriol, vrplib
 from profitroute.formats.instances.sense import doubts
 from profitroute.formats.json_text import dump_json, looks_like_json, parse_json
 from profitroute.formats.options import checked_options, flag
 from profitroute.formats.orders.document import orders_document
 from profitroute.formats.overrides import apply_options, travel_changes, with_travel_changes
-from profitroute.formats.reading import Reading
+from profitroute.formats.reading import WARNING, Reading
 from profitroute.formats.roads.files import with_road_matrices
 from profitroute.formats.sheets.frames import frame_table, is_frame
 from profitroute.formats.sheets.table import text_tables
 from profitroute.formats.sheets.workbook import is_workbook, workbook_tables
 from profitroute.formats.text import ASSUMED_WESTERN, check_western, decode, read_bytes, source_name
+from profitroute.formats.vroom import problem as vroom
+from profitroute.formats.vroom.roads import with_time_costs
 from profitroute.model.arguments import check_instance
 from profitroute.model.document import matrix_rows
 from profitroute.model.instance import Instance
@@ -37,20 +41,26 @@ _MOST_REQUESTS_TO_SPELL_OUT = 250  # two matrices then take 10 MB
 def read(path: "str | os.PathLike[str] | IO[Any] | DataFrame", **options: Any) -> Instance:
     """Read an instance from a path, an open file or a pandas DataFrame of orders.
 
-    A file is JSON; orders as CSV, .xlsx, .xls or .ods; or VRPLIB, Li & Lim or Sartori & Buriol. What was assumed, and
-    what makes no sense in the day, is in the instance's `notes`.
+    A file is JSON; orders as CSV, .xlsx, .xls or .ods; or VROOM, VRPLIB, Li & Lim or Sartori & Buriol. What was
+    assumed, and what makes no sense in the day, is in the instance's `notes`. A column that looks like a load or a rule
+    and is not applied also raises a `UserWarning`.
 
     The options supply what the file lacks and override what it has: vehicles, capacity, fleet, fleet_sheet, revenue,
     require_all, fixed_cost, max_duration, distance_cost, earliness_cost, tardiness_cost, wait, on_time, alpha, beta,
     uncertainty, depot, depot_place, day_start, day_end, timezone, speed, detour, distances, durations, osrm,
     matrix_units, columns, service_unit, sheet, encoding and decimal. docs/formats.md describes each.
     """
-    return read_in_full(path, options)[0]
+    instance = read_in_full(path, options)[0]
+    for note in instance.notes:
+        if note.startswith(WARNING):
+            warnings.warn(note.removeprefix(WARNING), stacklevel=2)
+    return instance
 
 
 def read_in_full(source: Any, options: dict[str, Any]) -> tuple[Instance, Reading]:
     reading = Reading(checked_options(options))
     name = "the DataFrame" if is_frame(source) else source_name(source)
+    read_fleet_option(reading)
     with located(name):
         if is_frame(source):
             document = orders_document([frame_table(source)], reading)
@@ -60,10 +70,11 @@ def read_in_full(source: Any, options: dict[str, Any]) -> tuple[Instance, Readin
             stem = Path(name).stem.encode("utf-8", "replace").decode()
             document["name"] = stem[:MAX_TEXT_LENGTH].strip() or "instance"
         changes = travel_changes(document, reading.options)
-        instance = with_travel_changes(Instance.from_dict(apply_options(document, reading.options)), changes)
+        instance = with_travel_changes(Instance.from_dict(apply_options(document, reading)), changes)
     instance = with_road_matrices(instance, reading)
-    _take_stock(document, instance, reading)
     with located(name):
+        instance = with_time_costs(instance, reading)
+        _take_stock(document, instance, reading)
         notes = (*instance.notes, *reading.notes, *doubts(instance, reading))
     return replace(instance, notes=notes) if notes else instance, reading
 
@@ -74,13 +85,12 @@ def _take_stock(document: dict[str, Any], instance: Instance, reading: Reading) 
     on_the_globe = instance.geographic and instance.distances is None
     reading.in_kilometres |= on_the_globe
     reading.in_minutes |= bool(instance.clock or (instance.durations is None and (instance.speed or on_the_globe)))
-    reading.load_unit = reading.load_unit or getattr(options.capacity, "unit", "")
-    for section in ("fleet", "costs", "travel_time"):
-        reading.stated |= {
-            f"{section}.{key}" for key, value in (document.get(section) or {}).items() if value is not None
-        }
+    reading.load_unit = reading.load_unit or (options.limits[0].unit if options.limits else "")
+    for section in ("fleet", "costs", "travel_time", "windows"):
+        for part in document[section] if isinstance(document.get(section), list) else [document.get(section) or {}]:
+            reading.stated |= {f"{section}.{key}" for key, value in part.items() if value is not None}
     for name in ("speed", "detour"):
-        if getattr(options, name) or (document.get(name) and not reading.cells):
+        if getattr(options, name) or (document.get(name) and not (reading.cells or reading.states_its_units)):
             reading.stated.add(name)
     if not reading.cells and instance.requests:
         unused = [flag(name) for name in ("columns", "timezone", "service_unit") if getattr(options, name)]
@@ -89,7 +99,9 @@ def _take_stock(document: dict[str, Any], instance: Instance, reading: Reading) 
 
 def _document(data: bytes, suffix: str, reading: Reading) -> dict[str, Any]:
     if is_workbook(data):
-        return orders_document(workbook_tables(data, reading.options.sheet), reading)
+        return orders_document(take_fleet_sheet(data, workbook_tables(data, reading.options.sheet), reading), reading)
+    if reading.options.fleet_sheet and not reading.options.fleet:
+        raise InputError("--fleet-sheet names a sheet, but this file is no workbook; give the fleet's with --fleet")
     text = decode(data, reading.options.encoding)
     if not text.content or text.content.isspace():
         raise InputError("the file is empty")
@@ -101,7 +113,7 @@ def _document(data: bytes, suffix: str, reading: Reading) -> dict[str, Any]:
             for name in re.findall(r'"id"\s*:\s*"([^"]*)"', text.content):
                 check_western(name)
             reading.notes.append(ASSUMED_WESTERN)
-        return document
+        return vroom.document(document, reading) if vroom.recognises(document) else document
     for benchmark in (sartori_buriol, vrplib, li_lim):
         if benchmark.recognises(text.content):
             return benchmark.document(text.content, reading)
@@ -124,7 +136,7 @@ def instance_json(instance: Instance) -> bytes:
     large, so that a program that knows only the basic fields gets the same numbers."""
     document = instance.to_dict()
     derived = instance.speed or instance.detour or (instance.geographic and instance.distances is None)
-    if derived and len(instance.requests) <= _MOST_REQUESTS_TO_SPELL_OUT:
+    if derived and instance.depot.place is None and len(instance.requests) <= _MOST_REQUESTS_TO_SPELL_OUT:
         document = {key: value for key, value in document.items() if key not in ("speed", "detour")}
         for name, matrix in (("distances", instance.distance_matrix), ("durations", instance.duration_matrix)):
             gaps = instance.unreachable

@@ -23,10 +23,12 @@ def doubts(instance: Instance, reading: Reading) -> Iterator[str]:
     yield from doubtful_roads(instance, reading)
     yield from _windows(instance, reading)
     yield from _requests(instance, reading)
+    if reading.states_its_units:
+        return
     if reading.in_minutes:
         yield from _units_of_time(instance, reading)
     elif isinstance(reading.options.max_duration, Measured):
-        yield f"--max-duration was taken as {instance.fleet.max_duration:g}, which is right if the times are minutes"
+        yield f"--max-duration was taken as {reading.options.max_duration:g}, which is right if the times are minutes"
 
 
 def _named(problem: str, names: Iterable[str]) -> Iterator[str]:
@@ -35,8 +37,8 @@ def _named(problem: str, names: Iterable[str]) -> Iterator[str]:
 
 
 def _windows(instance: Instance, reading: Reading) -> Iterator[str]:
-    count, (start, end) = len(instance.requests), instance.depot.window or (0.0, math.inf)
-    opens, due = np.array([stop.window or (-math.inf, math.inf) for stop in instance.stops]).T[:, 1:]
+    count, start, end = len(instance.requests), instance.departure, max(kind.due for kind in instance.vehicle_kinds)
+    opens, due = np.array([stop.window or (-math.inf, math.inf) for stop in instance.stops[: 2 * count + 1]]).T[:, 1:]
 
     def stops(marked: np.ndarray, side: str) -> Iterator[str]:
         for node in np.flatnonzero(marked).tolist():
@@ -48,7 +50,7 @@ def _windows(instance: Instance, reading: Reading) -> Iterator[str]:
     yield from _named(f"a window closes before the shift starts at {shown(start)}", stops(due < start, "latest"))
     if end < math.inf:
         yield from _named(f"a window opens after the shift ends at {shown(end)}", stops(opens > end, "earliest"))
-    elif reading.in_minutes:
+    elif reading.in_minutes and not reading.states_its_units:
         late = opens > start + MINUTES_PER_DAY
         yield from _named("a window opens more than a day after the vehicles leave", stops(late, "earliest"))
     backwards = np.concatenate([np.zeros(count, dtype=bool), (due[count:] < opens[:count]) & (due[count:] >= start)])
@@ -69,9 +71,14 @@ def _requests(instance: Instance, reading: Reading) -> Iterator[str]:
 
 
 def _units_of_time(instance: Instance, reading: Reading) -> Iterator[str]:
-    longest, count = instance.fleet.max_duration, len(instance.requests)
-    if longest is not None and 0 < longest <= 24 and not isinstance(reading.options.max_duration, Measured):
-        yield f"max_duration is {longest:g} minutes; for hours write --max-duration {longest:g}h"
+    count, options = len(instance.requests), reading.options
+    with_unit = [
+        each.max_duration for each in (options, *(options.fleet or ())) if isinstance(each.max_duration, Measured)
+    ]
+    for longest in sorted({kind.max_duration or 0 for kind in instance.vehicle_kinds}.difference(with_unit)):
+        if 0 < longest <= 24:
+            flag = "--max-duration " * (not options.fleet or longest == options.max_duration)
+            yield f"max_duration is {longest:g} minutes; for hours write {flag}{longest:g}h"
     slow = [node for node, stop in enumerate(instance.stops[1:]) if stop.service >= _LONG_SERVICE]
     names = (
         reading.name(instance, node % count, ("pickup_service", "delivery_service")[node // count]) for node in slow

@@ -73,6 +73,9 @@ def _outliers(away: np.ndarray, least: float, factor: float, near_share: float) 
 def _stops(instance: Instance, reading: Reading, marked: np.ndarray) -> str:
     count, names = len(instance.requests), []
     for node in np.flatnonzero(marked).tolist():
+        if node >= 2 * count:
+            names.append(instance.node_name(node + 1))
+            continue
         end = ("pickup", "delivery")[node // count]
         name = reading.name(instance, node % count, *(f"{end}_{axis}" for axis in ("x", "y", "lat", "lon")))
         names.append(name if reading.cells else instance.node_name(node + 1))
@@ -97,7 +100,7 @@ def doubtful_roads(instance: Instance, reading: Reading) -> Iterator[str]:
         usable &= ~instance.unreachable[origins]
     if not usable.any():
         return
-    if reading.options.distances or reading.options.osrm:
+    if (reading.options.distances or reading.options.osrm) and not any(reading.minute_costs.values()):
         ratio = float(np.median(instance.distance_matrix[origins][usable] / straight[usable]))
         if not 0.95 <= ratio <= 10:
             yield (

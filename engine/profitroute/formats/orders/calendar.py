@@ -52,15 +52,26 @@ class Calendar:
         shift = 0 if offset is None or self._offset is None else self._offset - offset
         return days * MINUTES_PER_DAY + clock.minutes + shift
 
-    def end_of_shift(self, clock: ClockCell) -> float:
+    def start_of_shift(self, clock: ClockCell, day_end: float | None) -> float:
+        """Of a vehicle that leaves at a time of its own, which may be after midnight."""
+        if clock.date:
+            return self._dated(clock, "the shift's start")
+        minutes = self.minutes(clock)
+        return minutes + MINUTES_PER_DAY * days_later(minutes, minutes, self.departure, day_end or float("inf"))
+
+    def end_of_shift(self, clock: ClockCell, start: float) -> float:
         """Without a date, a time before the start is on the next day."""
         if clock.date:
-            readings = date_readings(clock.date).values()
-            if not readings or not self._dates:
-                raise InputError(f"--day-end has the date {quote(clock.date)}, which needs --day-start to have one too")
-            self._dates.setdefault(clock.date, min(readings, key=lambda date: abs(date - self.day)))
-        elif ends_next_day(self.departure, self.minutes(clock)):
+            return self._dated(clock, "--day-end" if start == self.departure else "the shift's end")
+        if ends_next_day(start, self.minutes(clock)) or start >= MINUTES_PER_DAY > clock.minutes:
             clock = clock._replace(minutes=clock.minutes + MINUTES_PER_DAY)
+        return self.minutes(clock)
+
+    def _dated(self, clock: ClockCell, what: str) -> float:
+        readings = date_readings(clock.date).values()
+        if not readings or not self._dates:
+            raise InputError(f"{what} has the date {quote(clock.date)}, which needs --day-start to have one too")
+        self._dates.setdefault(clock.date, min(readings, key=lambda date: abs(date - self.day)))
         return self.minutes(clock)
 
     def _local_offset(self, minutes: float) -> float:

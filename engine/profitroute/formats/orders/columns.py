@@ -7,8 +7,11 @@ from typing import Any
 
 from profitroute.errors import InputError, closest, listed, quote
 from profitroute.formats import headings
-from profitroute.formats.headings import END_WORDS, ENDS, IGNORE, REQUEST, STOP
+from profitroute.formats.headings import END_WORDS, ENDS, IGNORE, LOAD_FIELDS, REQUEST, STOP
+from profitroute.formats.orders.cargo import cargo_columns, fleet_skills
+from profitroute.formats.orders.ignored import unapplied_warning
 from profitroute.formats.orders.layouts import STOP_TYPES
+from profitroute.formats.reading import Reading
 from profitroute.formats.sheets.cells import is_blank
 from profitroute.formats.sheets.header import compact, split_heading
 from profitroute.formats.sheets.numerals import NO_RESULT
@@ -41,10 +44,15 @@ def _plain(heading: object) -> str:
     return " ".join(cell_text(heading).casefold().split())
 
 
-def map_columns(header: Row, body: Sequence[Row], choices: Mapping[str, str], notes: list[str]) -> dict[str, int]:
+def map_columns(header: Row, body: Sequence[Row], choices: Mapping[str, str], reading: Reading) -> dict[str, int]:
     """The index of each known column. One that looks like a known column which is absent is an error."""
     free = {index: heading for index, heading in enumerate(header.cells) if not _is_spill(header, body, index)}
     columns = _choose(free, choices)
+    chosen_loads = {name: columns.pop(name) for name in LOAD_FIELDS if name in columns}
+    cargo = cargo_columns(free, chosen_loads, body, reading)
+    free |= {index: header.cells[index] for index in chosen_loads.values()}
+    for index in cargo.values():
+        del free[index]
     meanings = {index: any_meaning(heading, {}) or "" for index, heading in free.items()}
     by_stop = "type" in columns or any(name == "type" and _fits(body, i, name) for i, name in meanings.items())
     by_stop |= bool({"x", "lat"} & {*columns, *meanings.values()})
@@ -54,7 +62,10 @@ def map_columns(header: Row, body: Sequence[Row], choices: Mapping[str, str], no
         misfit := next((name for name in columns if name not in {*sure.values(), *likely.values()}), 0)
     ):
         raise InputError(f"{misfit} is a field of tables with one row a stop; here give pickup_… or delivery_…")
+    columns |= cargo
     for name, indices in _candidates(free, sure, columns).items():
+        if name == "skills" and not fleet_skills(reading.options):
+            continue
         if len(indices) > 1 and not name.endswith("name"):
             raise InputError(f"the columns {_both(free, indices)} both give {name}; {_choose_one(name)}")
         columns[name] = indices[0]
@@ -62,10 +73,13 @@ def map_columns(header: Row, body: Sequence[Row], choices: Mapping[str, str], no
     guessed = []
     for name, indices in _candidates(free, likely, columns).items():
         indices = [index for index in indices if _fits(body, index, name)]
-        if not indices or _is_covered(name, columns):
+        if not indices or _is_covered(name, columns) or (name.endswith("place") and not reading.options.has_matrix):
             continue
         if len(indices) > 1:
-            raise InputError(f"the columns {_both(free, indices)} could both be {name}; {_choose_one(name)}")
+            if name.endswith("place"):
+                continue
+            both = ', or give each its limit, as in --capacity "weight=800, volume=11"' * (name == "quantity")
+            raise InputError(f"the columns {_both(free, indices)} could both be {name}; {_choose_one(name)}{both}")
         columns[name] = indices[0]
         meaning = f"{name} (a window of that one moment)" if name.endswith("time") else name
         if compact(heading := free.pop(indices[0])) != compact(meaning):
@@ -76,9 +90,16 @@ def map_columns(header: Row, body: Sequence[Row], choices: Mapping[str, str], no
             "or give each row both places, as in pickup_lat and delivery_lat"
         )
     if guessed:
-        notes.append(f"took {', '.join(guessed)}; --column FIELD=HEADING changes that")
-    if ignored := [_ignored(heading, _fits(body, i, ""), columns, by_stop) for i, heading in free.items()]:
-        notes.append(f"ignored column{'s' * (len(ignored) > 1)}: {listed(ignored, 20)}")
+        reading.notes.append(f"took {', '.join(guessed)}; --column FIELD=HEADING changes that")
+    ignored = []
+    for index, heading in free.items():
+        described = _ignored(heading, _fits(body, index, ""), columns, by_stop)
+        if warning := unapplied_warning(heading, [row.cell(index) for row in body], bool(reading.options.fleet)):
+            reading.warn(warning)
+        else:
+            ignored.append(described)
+    if ignored:
+        reading.notes.append(f"ignored column{'s' * (len(ignored) > 1)}: {listed(ignored, 20)}")
     return columns
 
 
@@ -139,7 +160,7 @@ def _fits(body: Sequence[Row], index: int, name: str) -> bool:
 
     def fits(text: str) -> bool:
         match name.rpartition("_")[2]:
-            case "id":
+            case "id" | "place":
                 return True
             case "type":
                 return compact(text) in STOP_TYPES
@@ -172,7 +193,7 @@ def _ignored(heading: Any, numeric: bool, columns: Mapping[str, int], by_stop: b
 def _probably_meant(word: str, by_stop: bool) -> list[str]:
     if word in ("req", "reqd"):
         return ["required"]
-    if match := _misspelt(word, (alias for alias in REQUEST if not alias.endswith("id"))):
+    if match := _misspelt(word, (alias for alias in REQUEST if not alias.endswith(("id", "skills")))):
         return [REQUEST[match]]
     if by_stop:
         return [field] if (field := _stop_field(word)) else []
@@ -188,7 +209,7 @@ def _probably_meant(word: str, by_stop: bool) -> list[str]:
 
 def _stop_field(word: str) -> str | None:
     field = STOP.get(word) or _NEAR_IN_MEANING.get(word) or STOP.get(_misspelt(word, STOP) or "")
-    return None if field == "name" else field
+    return None if field in ("name", "place") else field
 
 
 def _misspelt(word: str, known: Any) -> str | None:

@@ -7,7 +7,9 @@ from typing import Any
 from profitroute.errors import InputError, listed, located, quote
 from profitroute.formats.headings import ENDS, column_choices
 from profitroute.formats.options import ReadOptions
+from profitroute.formats.orders.cargo import Cargo
 from profitroute.formats.orders.columns import any_meaning, map_columns
+from profitroute.formats.orders.fleet_day import with_fleets_day, with_shifts_in_minutes
 from profitroute.formats.orders.layouts import Order, table_orders
 from profitroute.formats.orders.numbers import Numbers
 from profitroute.formats.orders.rows import order_rows
@@ -39,27 +41,42 @@ def orders_document(tables: list[Table], reading: Reading, surely_table: bool = 
         raise InputError(f"{problem}; {_MAP_THEM}")
     body = list(found.body)
     with located(place(found.table, found.header.number)):
-        columns = map_columns(found.header, body, choices, reading.notes)
+        columns = map_columns(found.header, body, choices, reading)
         axes = _check_columns(found, columns, reading.options)
     orders, depot = table_orders(found, order_rows(found, body, columns, reading.notes), columns)
-    numbers = Numbers([*orders, depot or {}], reading.options.decimal, getattr(reading.options.capacity, "unit", ""))
-    options = _with_depot_row(reading.options, depot, axes, numbers) if depot else reading.options
+    numbers = Numbers([*orders, depot or {}], reading.options.decimal)
+    cargo = Cargo(orders, numbers, reading.options)
+    given = _with_depot_row(reading.options, depot, axes, numbers) if depot else reading.options
+    options = with_fleets_day(given)
     times = Times(orders, numbers, options, real_roads=bool(options.speed or options.osrm or "lat" in axes))
     service = ServiceTimes(numbers, times.in_minutes, options.service_unit, is_unix=times.form == "unix")
     requests = [
         _request(order, numbers)
+        | cargo.of(order)
         | {end: _stop(order, end, axes, window, numbers, service) for end, window in zip(ENDS, windows, strict=True)}
         for order, windows in zip(orders, times.windows, strict=True)
     ]
     require(options, "a table of orders", *["depot"] * bool(axes), "vehicles", "capacity")
 
     reading.options = replace(options, day_start=times.shift[0], day_end=times.shift[1])
-    reading.notes += [*numbers.notes, *times.notes, *service.notes, *[ASSUMED_WESTERN] * found.table.assumed_western]
+    if options.fleet:
+        reading.options = replace(reading.options, fleet=with_shifts_in_minutes(given, times))
+    reading.places |= _places(orders)
+    reading.notes += [
+        *numbers.notes,
+        *cargo.notes,
+        *times.notes,
+        *service.notes,
+        *[ASSUMED_WESTERN] * found.table.assumed_western,
+    ]
     reading.cells = [{name: (cell.row, cell.heading) for name, cell in order.items()} for order in orders]
-    reading.currency, reading.load_unit, reading.in_minutes = numbers.currency, numbers.load_unit, times.in_minutes
+    reading.currency, reading.load_unit, reading.in_minutes = numbers.currency, cargo.units[0], times.in_minutes
     if times.calendar:
         reading.day, reading.zone = times.calendar.label or times.day or "", times.calendar.zone_label
-    document = {"depot": dict.fromkeys(axes), "requests": requests, "clock": times.clock}
+    document: dict[str, Any] = {"depot": dict.fromkeys(axes), "requests": requests, "clock": times.clock}
+    if depot and options.has_matrix and (name := depot.get("name")) and not name.blank:
+        document["depot"]["name"] = cell_text(name.value)[:MAX_TEXT_LENGTH]  # it may be the label of its row
+    document["load_names"] = cargo.names
     return document | _road_defaults("lat" in axes, bool(times.clock), options, reading.notes)
 
 
@@ -85,17 +102,23 @@ def _check_columns(found: Found, columns: dict[str, int], options: ReadOptions) 
 def _with_depot_row(options: ReadOptions, depot: Order, axes: tuple[str, ...], numbers: Numbers) -> ReadOptions:
     """The row gives what the options do not."""
     given: dict[str, Any] = {"depot": tuple(numbers.plain(depot[axis], axis) for axis in axes) or None}
+    if (label := depot.get("place")) and not label.blank:
+        given["depot_place"] = cell_text(label.value)
     for name, cell in zip(("day_start", "day_end"), window_cells(depot, ""), strict=True):
         if cell:
             given[name] = cell.value if isinstance(cell.value, ClockCell) else numbers.plain(cell, name)
     return replace(options, **{name: value for name, value in given.items() if getattr(options, name) is None})
 
 
+def _places(orders: list[Order]) -> dict[int, str]:
+    cells = (order.get(f"{end}_place") for end in ENDS for order in orders)
+    return {node: cell_text(cell.value) for node, cell in enumerate(cells, 1) if cell and not cell.blank}
+
+
 def _request(order: Order, numbers: Numbers) -> dict[str, Any]:
     request: dict[str, Any] = {"id": cell_text(order["id"].value)}
     if "revenue" in order:
         request["revenue"] = numbers.plain(order["revenue"], "revenue")
-    request["quantity"] = numbers.quantity(order["quantity"])
     for cell in filter(None, (order.get("required"), order.get("delivery_required"))):
         with cell.at():
             request["required"] = parse_flag(cell.value) or request.get("required", False)
@@ -104,11 +127,6 @@ def _request(order: Order, numbers: Numbers) -> dict[str, Any]:
         if len(revenues - {0}) > 1:
             raise again.refusal(f"the pickup in row {order['revenue'].row} has another revenue; give it once")
         request["revenue"] = max(revenues, key=abs)
-    if (again := order.get("delivery_quantity")) and abs(numbers.quantity(again, -1e15)) not in (
-        0,
-        request["quantity"],
-    ):
-        raise again.refusal(f"the pickup in row {order['quantity'].row} has another quantity")
     return request
 
 

@@ -11,7 +11,7 @@ from profitroute.formats.sheets.table import Row, Table, cell_text, place
 from profitroute.formats.text import check_western
 from profitroute.model import checks
 
-_OF_THE_REQUEST = ("revenue", "quantity", "required")
+_OF_THE_REQUEST = ("revenue", "quantity", "required", "skills")  # and "quantity 2" and so on
 STOP_TYPES = (
     dict.fromkeys(("pickup", "pick", "p", "pu", "collection", "collect", "load", "loading", "origin"), "pickup")
     | dict.fromkeys(("delivery", "deliver", "d", "del", "dropoff", "drop", "unload", "unloading"), "delivery")
@@ -87,8 +87,8 @@ def _order(name: str, pair: dict[str, Order]) -> Order:
         (stop,) = pair.values()
         raise stop["id"].refusal(f"{quote(name)} has no {missing[0]}; a pickup and its delivery must have the same id")
     order = {f"{end}_{field}": cell for end in ENDS for field, cell in pair[end].items() if field not in ("id", "type")}
-    for field in _OF_THE_REQUEST:
-        if f"pickup_{field}" in order:
+    for field in pair["pickup"]:
+        if field.startswith(_OF_THE_REQUEST):
             given = [cell for end in ENDS if not (cell := order.pop(f"{end}_{field}")).blank]
             order |= dict(zip((field, f"delivery_{field}"), given or [pair["pickup"][field]], strict=False))
     return order | {"id": pair["pickup"]["id"]}

@@ -19,10 +19,10 @@ from profitroute.formats.sheets.numerals import (
 )
 from profitroute.model import checks
 from profitroute.model.limits import MAX_MAGNITUDE
-from profitroute.model.units import load_ratio
 
 _DEGREES = {"lat": 90.0, "lon": 180.0}
-_NOT_NUMBERS = ("id", "name", "required", "type", "date")
+_NOT_NUMBERS = ("id", "name", "required", "type", "date", "place", "returns")
+_MONEY = ("revenue", "fixed_cost", "distance_cost")
 
 
 def _limit(name: str) -> float:
@@ -30,37 +30,31 @@ def _limit(name: str) -> float:
 
 
 class Numbers:
-    """Settles what one cell cannot: the decimal mark, the currency and the unit of loads."""
+    """Settles what one cell cannot: the decimal mark and the currency."""
 
-    def __init__(self, orders: Iterable[dict[str, Cell]], decimal: str | None, capacity_unit: str) -> None:
+    def __init__(self, orders: Iterable[dict[str, Cell]], decimal: str | None) -> None:
         self.notes: list[str] = []
         self._columns: dict[str, list[Cell]] = {}
         for name, cell in (entry for order in orders for entry in order.items()):
-            if not name.endswith(_NOT_NUMBERS):
+            if not name.endswith(_NOT_NUMBERS) and "skills" not in name:
                 self._columns.setdefault(_column(name), []).append(cell)
         self._marks = dict.fromkeys(self._columns, decimal) if decimal else self._decimal_marks()
         self.currency = self._currency()
-        self.load_unit = self._load_unit(capacity_unit)
+
+    def column(self, name: str) -> list[Cell]:
+        return self._columns.get(name, [])
 
     def plain(self, cell: Cell, name: str, least: float = -MAX_MAGNITUDE) -> float:
         value, limit = cell.value, _limit(name)
         with cell.at():
-            if currency_of(value) and name != "revenue":
-                raise InputError(f"{quote(str(value))} is an amount of money, which only revenue can be")
+            if currency_of(value) and name not in _MONEY:
+                raise InputError(f"{quote(str(value))} is an amount of money, which only a revenue or a cost can be")
             if limit < math.inf:
                 value = parse_degrees(value, "NS" if limit == 90 else "EW")
             number = parse_number(value, self._marks.get(_column(name)), cell.table.delimiter, limit)
             if limit == 90 < abs(number) <= 180:
                 raise InputError(f"a latitude must be at most 90, not {number:g}; latitude and longitude look swapped")
             return checks.number(name, number, max(least, -limit), min(limit, MAX_MAGNITUDE))
-
-    def quantity(self, cell: Cell, least: float = 0) -> float:
-        digits, unit = split_unit(cell.value)
-        unit = unit or _heading_load(cell) or self._only_unit
-        ratio = load_ratio(unit, self.load_unit) if unit else 1.0
-        assert ratio is not None
-        number = self.plain(cell._replace(value=digits), "quantity", least)
-        return number if ratio == 1 else float(f"{number * ratio:.15g}")
 
     def _decimal_marks(self) -> dict[str, str | None]:
         texts = {name: [split_unit(cell.value)[0] for cell in cells] for name, cells in self._columns.items()}
@@ -70,8 +64,8 @@ class Numbers:
         pasted = set() if commas else {"."}
         overall = set().union(*(marks - pasted if _limit(name) < math.inf else marks for name, marks in shown.items()))
         marks = {name: settle_mark(own, overall) for name, own in shown.items()}
-        for name in ("revenue", "quantity"):
-            if name in shown and not shown[name]:
+        for name in shown:
+            if name.startswith(("revenue", "quantity", "capacity", "fixed_cost")) and not shown[name]:
                 self._check_three_decimals(self._columns[name], marks[name] or ("." if commas else None))
         return marks
 
@@ -109,32 +103,7 @@ class Numbers:
             self.notes.append(f"revenues are headed {quote(stated)} and were taken as they stand, as must costs be")
         return first or currency_in(stated.upper())
 
-    def _load_unit(self, capacity_unit: str) -> str:
-        """The capacity's unit if it has one; else the heading's; else the only one in the column."""
-        cells = self._columns.get("quantity", [])
-        written = [(cell, unit) for cell in cells if (unit := split_unit(cell.value)[1])]
-        stated = _heading_load(cells[0]) if cells else ""
-        first = written[0][1] if written else ""
-        other = next((cell for cell, unit in written if load_ratio(unit, first) != 1), None)
-        self._only_unit = "" if other else first
-        if other and not (stated or (capacity_unit and len(written) == len(cells))):
-            raise other.refusal(
-                f"this quantity is in {split_unit(other.value)[1]}, but an earlier one is in {first}; use one unit, "
-                "or give every cell its unit and the capacity too, as in --capacity 1200kg"
-            )
-        target = capacity_unit or (stated if other or load_ratio(first, stated) else first or stated)
-        for cell, unit in [*written, *([(cells[0], stated)] if stated and len(written) < len(cells) else [])]:
-            if load_ratio(unit, target) is None:
-                raise cell.refusal(f"a quantity in {quote(unit)} cannot be compared with loads in {quote(target)}")
-        if capacity_unit and cells and not (stated or first):
-            self.notes.append(f"the quantities name no unit, so they were taken to be in {quote(target)}")
-        return target
-
 
 def _column(name: str) -> str:
-    return name.removeprefix("delivery_") if name.endswith(("revenue", "quantity")) else name
-
-
-def _heading_load(cell: Cell) -> str:
-    unit = split_heading(cell.heading)[1]
-    return unit if re.fullmatch(r"[^\W\d]+[3³]?", unit) else ""
+    """With one row a stop, the revenue and the loads may stand in both rows of an order."""
+    return name.removeprefix("delivery_") if name.startswith(("delivery_revenue", "delivery_quantity")) else name

@@ -11,15 +11,15 @@ from profitroute.formats.sheets.numerals import NO_RESULT, parse_number
 from profitroute.formats.sheets.table import Row, place
 from profitroute.model.limits import MAX_REQUESTS
 
-_OPTIONAL = ("required", "earliest", "latest", "service", "name", "window", "time", "date")
-_TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt", "totale", "totaal")
+_OPTIONAL = ("required", "earliest", "latest", "service", "name", "window", "time", "date", "skills", "place")
+TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt", "totale", "totaal")
 
 
 def order_rows(found: Found, body: list[Row], columns: dict[str, int], notes: list[str]) -> list[Row]:
     """The rows that are orders: not the header again, a remark, a total or hidden."""
     rows: list[Row] = []
     skipped, since, doomed = [], 0, False
-    footer = {row.number for row in takewhile(_is_sentence, reversed(body))}
+    footer = {row.number for row in takewhile(is_sentence, reversed(body))}
     for row in body:
         if all(row.cell(column) == found.header.cells[column] for column in columns.values()):
             continue
@@ -52,12 +52,12 @@ def order_rows(found: Found, body: list[Row], columns: dict[str, int], notes: li
         where = place(found.table, rows[0].number)
         raise InputError(f"{where}: this looks like a row of units; put each in its heading, as in 'revenue (EUR)'")
     if rows and found.table.delimiter:
-        _check_widths(found, rows, columns)
+        check_widths(found, rows, columns)
         _check_last_row(found, rows, columns)
     return rows
 
 
-def _is_sentence(row: Row) -> bool:
+def is_sentence(row: Row) -> bool:
     """As in "Exported on Monday". Fewer words could be the id of an order that lacks its values."""
     texts = {cell for cell in row.cells if cell != ""}
     return len(texts) == 1 and len(str(texts.pop()).split()) > 2
@@ -74,7 +74,7 @@ def _lacks_place(row: Row, columns: dict[str, int]) -> bool:
 
 
 def _says_total(row: Row, columns: dict[str, int]) -> bool:
-    return compact(row.cell(columns["id"]) or next(cell for cell in row.cells if cell != "")) in _TOTALS
+    return compact(row.cell(columns["id"]) or next(cell for cell in row.cells if cell != "")) in TOTALS
 
 
 def _is_total(row: Row, above: list[Row], since: int, found: Found, columns: dict[str, int], is_last: bool) -> bool:
@@ -82,7 +82,7 @@ def _is_total(row: Row, above: list[Row], since: int, found: Found, columns: dic
 
     A customer may be called Total too, but then the numbers are not those sums.
     """
-    summed = [columns[name] for name in ("revenue", "quantity") if name in columns]
+    summed = [column for name, column in columns.items() if name.startswith(("revenue", "quantity"))]
     has_places = any(name in columns for name in ("pickup_x", "pickup_lat", "x", "lat"))
     unnamed = row.cell(columns["id"]) == "" and (_lacks_place(row, columns) or not has_places)
     if not ((unnamed and any(row.cell(c) != "" for c in summed)) or (is_last and _says_total(row, columns))):
@@ -101,11 +101,11 @@ def _is_sum(row: Row, above: list[Row], column: int, mark: str) -> bool:
     return row.cell(column) == "" or math.isclose(total, sum(parts), rel_tol=1e-6)
 
 
-def _check_widths(found: Found, rows: list[Row], columns: dict[str, int]) -> None:
+def check_widths(found: Found, rows: list[Row], columns: dict[str, int]) -> None:
     """A stray delimiter, as in an unquoted 1,250, shifts every later value into the wrong column."""
     width, narrowest = len(found.header.cells), min(len(row.cells) for row in rows)
     # If the last column may be empty, what a comma pushes past the header may be empty too.
-    always_filled = [column for name, column in columns.items() if not name.endswith(_OPTIONAL)]
+    always_filled = [column for name, column in columns.items() if not name.endswith(_OPTIONAL) and " " not in name]
     shift_can_hide = found.table.delimiter == "," and width - 1 not in always_filled
     for row in rows:
         if any(row.cells[width:]) or (shift_can_hide and len(row.cells) > max(width, narrowest)):

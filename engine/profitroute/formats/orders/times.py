@@ -67,6 +67,23 @@ class Times:
             rows = listed(dict.fromkeys(self._after_midnight))
             self.notes.append(f"times after midnight were taken to belong to the shift: row {rows}")
 
+    def own_shift(self, start: Any, end: Any) -> tuple[float | None, float | None]:
+        """A vehicle's shift, on the axis of the windows."""
+        if self.form:
+            start, end = (
+                side if side is None or isinstance(side, ClockCell) else as_form(side, self.form) or side
+                for side in (start, end)
+            )
+        for side in (start, end):
+            if side is not None and isinstance(side, ClockCell) != bool(self.calendar):
+                kinds = ("a number", "clock times") if self.calendar else ("a clock time", "numbers")
+                raise InputError(f"{side} in its shift is {kinds[0]}, but the other times are {kinds[1]}")
+        if self.calendar is None:
+            size = self._unit_of_the_shift()
+            return None if start is None else start * size, None if end is None else end * size
+        leave = self.calendar.departure if start is None else self.calendar.start_of_shift(start, self.shift[1])
+        return leave, None if end is None else self.calendar.end_of_shift(end, leave)
+
     def _cells(self) -> list[Cell]:
         return [cell for pair in self._sides for sides in pair for cell in sides if cell]
 
@@ -111,7 +128,7 @@ class Times:
             return [None if time is None else time * size for time in (start, end)]
         if end is None:
             return [self.calendar.departure, None]
-        due = self.calendar.end_of_shift(end)
+        due = self.calendar.end_of_shift(end, self.calendar.departure)
         if due < self.calendar.departure:
             raise InputError(f"--day-end {end} comes before --day-start {start}; write the next day's 2:00 as 26:00")
         return [self.calendar.departure, due]
@@ -121,7 +138,8 @@ class Times:
         sizes = {self._unit(cell) or 1.0 for cell in self._cells()}
         if not (self._day and self.in_minutes) or len(sizes) != 1 or sizes == {1.0}:
             return 1.0
-        self.notes.append(f"took {' and '.join(map(flag, self._day))} to be in the unit of the windows")
+        note = f"took {' and '.join(map(flag, self._day))} to be in the unit of the windows"
+        self.notes += [note] * (note not in self.notes)
         return sizes.pop()
 
     def _window(self, sides: Sides, end: str) -> Window:

@@ -21,6 +21,8 @@ from profitroute.model.units import KILOMETRES, MINUTES
 
 def with_road_matrices(instance: Instance, reading: Reading) -> Instance:
     options = reading.options
+    if options.depot_place is not None:
+        reading.places[0] = options.depot_place
     matrices: dict[str, Any] = {}
     if options.osrm is not None:
         with located(options.osrm):
@@ -36,7 +38,8 @@ def with_road_matrices(instance: Instance, reading: Reading) -> Instance:
                 matrices[name] = _matrix(name, _text(path, options), instance, reading)
     if options.matrix_units and not matrices:
         reading.notes.append("--matrix-units has no effect without a road matrix")
-    return replace(instance, **matrices) if matrices else instance
+    with located(" and ".join(str(path) for path in (options.osrm, options.distances, options.durations) if path)):
+        return replace(instance, **matrices) if matrices else instance
 
 
 def _text(path: PathLike, options: ReadOptions) -> str:
@@ -48,7 +51,7 @@ def _text(path: PathLike, options: ReadOptions) -> str:
 
 def _reply(text: str, instance: Instance, reading: Reading) -> dict[str, Any]:
     unit = next((word for word in (reading.options.matrix_units or "").split(",") if word in KILOMETRES), None)
-    return reply_matrices(parse_json(text), instance, reading.notes, unit)
+    return reply_matrices(parse_json(text), instance, reading, unit)
 
 
 def _matrix(name: str, text: str, instance: Instance, reading: Reading) -> Any:
@@ -58,7 +61,7 @@ def _matrix(name: str, text: str, instance: Instance, reading: Reading) -> Any:
             raise InputError(f"the reply has no {name}: {HOW_TO_ASK}")
         matrix, size = matrices[name], 1.0
     else:
-        matrix = csv_matrix(text, instance, reading.options.decimal, reading.notes)
+        matrix = csv_matrix(text, instance, reading)
         if (unit := _unit(name, text, instance, reading)) is None:
             return matrix
         size = unit

@@ -8,30 +8,42 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from profitroute.errors import InputError, located, quote
+from profitroute.errors import InputError, located
+from profitroute.formats.reading import Reading
+from profitroute.formats.roads.labels import (
+    MOST_ROWS,
+    NO_ROAD_WORDS,
+    are_labels,
+    columns_in_order,
+    matrix_size,
+    rows_by_place,
+    stop_order,
+    wrong_size,
+)
+from profitroute.formats.roads.places import Places
 from profitroute.formats.sheets.cells import is_blank
 from profitroute.formats.sheets.numerals import decimal_marks, parse_number, readings, settle_mark
 from profitroute.formats.sheets.table import HEADER_SEARCH_ROWS, Row, clean, csv_rows, declared_delimiters
 from profitroute.model import checks
 from profitroute.model.instance import Instance
+from profitroute.model.places import by_node
 
-_NO_ROAD = ("inf", "infinity", "∞", "nan", "#n/a")
 _PLAIN = {mark: re.compile(rf"(?:[\d{mark} \n]++|[eE][+-]?\d|-(?!\S))*+", re.ASCII) for mark in ".,"}
 _TWO_WAYS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?!\d)")
 
 
-def csv_matrix(text: str, instance: Instance, decimal: str | None, notes: list[str]) -> NDArray[np.float64]:
-    size = len(instance.stops)
+def csv_matrix(text: str, instance: Instance, reading: Reading) -> NDArray[np.float64]:
+    """By node, or by place if the instance's stops have one."""
+    places, notes = Places(instance, reading.places), reading.notes
     text, delimiters = declared_delimiters(text)
-    delimiter = _delimiter(text, delimiters, size)
-    count = sum(1 for _ in islice(_rows(text, delimiter), size + 2))
-    if count not in (size, size + 1):
-        found = count if count < size else "more"
-        raise InputError(f"the matrix must have {size} rows (depot, pickups, deliveries), but has {found}")
+    delimiter = _delimiter(text, delimiters, len(instance.stops))
+    firsts = [clean(row.cells[0]) for row in islice(_rows(text, delimiter), MOST_ROWS)]
+    count = len(firsts)
+    size = matrix_size(next(_rows(text, delimiter), Row(0, [""])), firsts, instance, places)
     rows = _rows(text, delimiter)
     top = [clean(cell) for cell in next(rows).cells] if count > size else []
     evidence = (cell for row in islice(_rows(text, delimiter), count - size, None) for cell in row.cells[1:])
-    mark = decimal or settle_mark(decimal_marks(islice(evidence, 20_000)))
+    mark = reading.options.decimal or settle_mark(decimal_marks(islice(evidence, 20_000)))
     matrix, side = np.empty((size, size)), []
     labelled = None
     for index, row in enumerate(rows):
@@ -49,10 +61,14 @@ def csv_matrix(text: str, instance: Instance, decimal: str | None, notes: list[s
         top.pop()
     if top and len(top) not in (size, size + 1):
         raise InputError(f"the matrix must have {size} rows and columns, but its first row has {len(top)} cells")
-    if top and not side and all(readings(cell) for cell in top) and top not in _numberings(size):
-        raise InputError(f"the matrix must have {size} rows (depot, pickups, deliveries), but has {count}")
-    down, across = _order(side or top[-size:], instance, notes), _order(top[-size:] or side, instance, notes)
-    matrix = matrix[np.ix_(down, across)]
+    if top and not side and all(readings(cell) for cell in top) and not are_labels(top, size, places):
+        raise wrong_size(instance, count)
+    side, top = side or top[-size:], top[-size:] or side
+    rows_of_nodes = rows_by_place(side, size, instance, places, notes)
+    if rows_of_nodes is None and instance.depot.place is None:
+        matrix = matrix[np.ix_(stop_order(side, instance, notes), stop_order(top, instance, notes))]
+    elif top != side:
+        matrix = matrix[:, columns_in_order(top, side)]
     np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal()))  # often left empty
     gaps = np.isnan(matrix) & ~np.eye(size, dtype=bool)
     lower = np.tri(size, k=-1, dtype=bool)
@@ -60,7 +76,10 @@ def csv_matrix(text: str, instance: Instance, decimal: str | None, notes: list[s
         notes.append("a matrix has only one triangle, so each trip was taken to be the same both ways")
         matrix = np.where(gaps, matrix.T, matrix)
     matrix[np.isnan(matrix)] = math.inf
-    return checks.matrix("matrix", matrix, size, instance.node_name)
+    if rows_of_nodes is None and instance.depot.place is None:
+        return checks.matrix("matrix", matrix, size, instance.node_name)
+    matrix = checks.matrix("matrix", matrix, size, "place {}".format)
+    return matrix if rows_of_nodes is None else by_node(matrix, rows_of_nodes)
 
 
 def stated_unit(text: str, units: Container[str]) -> str | None:
@@ -109,37 +128,6 @@ def _values(row: Row, offset: int, mark: str | None, delimiter: str) -> list[flo
     values = []
     for column, cell in enumerate(map(clean, row.cells), offset + 1):
         with located(f"row {row.number}, column {column}"):
-            no_road = is_blank(cell) or cell.lower() in _NO_ROAD
+            no_road = is_blank(cell) or cell.lower() in NO_ROAD_WORDS
             values.append(math.nan if no_road else checks.amount("the value", parse_number(cell, mark, delimiter)))
     return values
-
-
-def _numberings(size: int) -> list[list[str]]:
-    return [[str(first + node) for node in range(size)] for first in (0, 1)]
-
-
-def _order(labels: list[str], instance: Instance, notes: list[str]) -> list[int]:
-    """Where each node is among the labels. Labels such as "depot", "r7 pickup" and "delivery r7" give the order."""
-    size, n = len(instance.stops), len(instance.requests)
-    if not labels or labels in _numberings(size):
-        return list(range(size))
-    known = {"depot": 0}
-    for number, request in enumerate(instance.requests, 1):
-        for end, node in (("pickup", number), ("delivery", number + n)):
-            known |= dict.fromkeys((_key(f"{request.id} {end}"), _key(f"{end} {request.id}")), node)
-    nodes = [known.get(_key(label)) for label in labels]
-    if not any(nodes):
-        note = 'a matrix has labels unlike "r7 pickup"; its order was taken as depot, pickups, deliveries'
-        notes += [note] * (note not in notes)
-        return list(range(size))
-    places: dict[int, int] = {}
-    for index, (label, found) in enumerate(zip(labels, nodes, strict=True)):
-        if found is None:
-            raise InputError(f"the label {quote(label)} names no stop of these orders")
-        if places.setdefault(found, index) != index:
-            raise InputError(f"the label {quote(label)} names {instance.node_name(found)} a second time")
-    return [places[node] for node in range(size)]
-
-
-def _key(label: str) -> str:
-    return re.sub(r"[\s_:-]+", " ", label.casefold())

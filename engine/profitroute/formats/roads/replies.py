@@ -7,9 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from profitroute.errors import InputError, quote
-from profitroute.formats.roads.waypoints import check_waypoints
+from profitroute.formats.reading import Reading
+from profitroute.formats.roads.places import Places, node_order
+from profitroute.formats.roads.waypoints import check_waypoints, rows_by_waypoint
 from profitroute.model import checks
 from profitroute.model.instance import Instance
+from profitroute.model.places import by_node
 from profitroute.model.roads import NO_ROAD
 from profitroute.model.units import KILOMETRES
 from profitroute.model.wording import counted
@@ -19,28 +22,45 @@ _ROUNDING = {"durations": 2.0, "distances": 20.0}  # seconds and metres by which
 
 
 def reply_matrices(
-    reply: dict[str, Any], instance: Instance, notes: list[str], distance_unit: str | None
+    reply: dict[str, Any], instance: Instance, reading: Reading, distance_unit: str | None
 ) -> dict[str, NDArray[np.float64]]:
     """Whichever of "durations" and "distances" the reply has. `distance_unit` counts where the reply names none."""
     _check_success(reply)
     tables = _valhalla_tables(reply["sources_to_targets"]) if "sources_to_targets" in reply else reply
     kilometres = _distance_unit(reply, distance_unit)
-    matrices = {}
+    notes, matrices = reading.notes, {}
+    given = next((rows for name in _ROUNDING if isinstance(rows := tables.get(name), list)), None)
+    size = len(instance.stops) if given is None else len(given)
+    rows_of_nodes = _rows_of_nodes(reply, size, instance, reading)
     for name, per_unit, slack in (("durations", 60.0, 1.0), ("distances", 1 / kilometres, 1000 * kilometres)):
         if tables.get(name) is not None:
             rows = _with_gaps(tables[name], _ROUNDING[name] / slack)
-            matrix = checks.matrix(name, rows, len(instance.stops), instance.node_name)
+            if rows_of_nodes is None:
+                matrix = checks.matrix(name, rows, len(instance.stops), instance.node_name, node_order(instance))
+            else:
+                matrix = checks.matrix(name, rows, size, "place {}".format, "one for each place")
             np.fill_diagonal(matrix, np.where(matrix.diagonal() >= NO_ROAD, 0.0, matrix.diagonal()))
+            matrix = by_node(matrix, rows_of_nodes) if instance.depot.place is None else matrix
             matrices[name] = np.where(matrix >= NO_ROAD, NO_ROAD, matrix / per_unit)
     if not matrices:
         raise InputError("this is no reply of OSRM, openrouteservice or Valhalla: it has no durations or distances")
-    found = check_waypoints(reply, instance)
+    found = check_waypoints(reply, instance, rows_of_nodes or range(size))
     if isinstance(estimated := reply.get("fallback_speed_cells"), list) and estimated:
         found.append(
             f"{counted(len(estimated), 'trip')} in the reply had no road, so OSRM gave its straight-line fallback"
         )
     notes += [note for note in found if note not in notes]
     return matrices
+
+
+def _rows_of_nodes(reply: dict[str, Any], size: int, instance: Instance, reading: Reading) -> list[int] | None:
+    """None unless the reply has a row for each place."""
+    if instance.depot.place is not None:
+        return [stop.place or 0 for stop in instance.stops]
+    places = Places(instance, reading.places)
+    if places.fit_by_number(size):
+        return places.rows_by_number(size, reading.notes)
+    return None if size == len(instance.stops) else rows_by_waypoint(reply, size, instance)
 
 
 def _check_success(reply: dict[str, Any]) -> None:

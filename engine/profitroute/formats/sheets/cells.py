@@ -46,6 +46,10 @@ def split_unit(cell: Any) -> tuple[Any, str]:
     return (match[1], match[2].lower()) if match else (cell, "")
 
 
+def is_yes_or_no(cell: Any) -> bool:
+    return str(cell).lower() in _YES | _NO
+
+
 def parse_flag(cell: Any) -> bool:
     word = str(cell).lower()
     if word in _YES:

@@ -28,6 +28,12 @@ def compact(heading: object) -> str:
     return re.sub(r"[\W_]", "", _BRACKETS.sub("", text))
 
 
+def heading_words(heading: object) -> list[str]:
+    """ "maxWeight_kg (net)" → max, weight, kg."""
+    text = _BRACKETS.sub("", unicodedata.normalize("NFKC", str(heading)[:200]))
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold())
+
+
 def split_heading(heading: object) -> tuple[str, str]:
     """The name and the unit of "service (min)", "service_min", "due_utc" or "price in EUR"."""
     text = str(heading)[:200]

@@ -1,0 +1,1 @@
+"""A fleet as a table: a row for each vehicle or type."""

@@ -1,0 +1,62 @@
+"""The depot and the working day of a table of orders, where the vehicles have their own."""
+
+from dataclasses import replace
+from typing import Any
+
+from profitroute.errors import InputError, located, quote
+from profitroute.formats.options import ReadOptions
+from profitroute.formats.orders.times import Times
+from profitroute.formats.sheets.clock_cell import ClockCell, date_readings
+from profitroute.formats.vehicles import Vehicle
+from profitroute.model.clock import MINUTES_PER_DAY, format_time
+from profitroute.model.fleet import MAIN_DEPOT
+from profitroute.model.windows import ends_next_day
+
+
+def with_fleets_day(options: ReadOptions) -> ReadOptions:
+    """If every vehicle has its own start or shift, those stand in for the depot and the day that are not given."""
+    fleet: tuple[Vehicle, ...] = options.fleet or ()
+    changes: dict[str, Any] = {}
+    places = [place for each in fleet for place in (each.start, each.end) if place]
+    defined = [place for place in places if place.point or place.key]
+    depot = next((place for place in defined if place.name == MAIN_DEPOT), None)
+    if fleet and all(each.start for each in fleet) and all(place.name != MAIN_DEPOT for place in places):
+        depot = next((place for place in defined if place.name and place.name == places[0].name), places[0])
+    if depot and options.depot is None and options.depot_place is None:
+        changes = {"depot": depot.point, "depot_place": depot.key or depot.name}
+    starts, ends = ([each.shift[side] for each in fleet] for side in (0, 1))
+    if options.day_start is None and _are_alike(starts):
+        changes["day_start"] = min(starts, key=_moment)
+    if options.day_end is None and "day_start" in changes and _are_alike(starts + ends):
+        changes["day_end"] = max((each.shift for each in fleet), key=lambda shift: _end(*shift))[1]
+        if isinstance(end := changes["day_end"], ClockCell) and not end.date:
+            changes["day_end"] = end._replace(minutes=max(_end(*each.shift) for each in fleet))
+    return replace(options, **changes)
+
+
+def _are_alike(times: list[Any]) -> bool:
+    return len({isinstance(time, ClockCell) for time in times}) == 1 and None not in times
+
+
+def _moment(time: Any) -> float:
+    if not isinstance(time, ClockCell):
+        return time
+    days = min((date.toordinal() for date in date_readings(time.date).values()), default=0) if time.date else 0
+    return days * MINUTES_PER_DAY + time.minutes
+
+
+def _end(start: Any, end: Any) -> float:
+    return _moment(end) + MINUTES_PER_DAY * (isinstance(end, ClockCell) and ends_next_day(_moment(start), _moment(end)))
+
+
+def with_shifts_in_minutes(options: ReadOptions, times: Times) -> tuple[Vehicle, ...]:
+    vehicles = []
+    for vehicle in options.fleet:
+        with located(f"the fleet's {quote(vehicle.id)}"):
+            start, end = times.own_shift(*vehicle.shift) if vehicle.shift != (None, None) else (None, None)
+            leave, due = times.shift[0] if start is None else start, times.shift[1] if end is None else end
+            if leave is not None and due is not None and due < leave:
+                first, last = (format_time(time, times.clock) for time in (leave, due))
+                raise InputError(f"its shift starts at {first} and ends at {last}")
+        vehicles.append(replace(vehicle, shift=(start, end)))
+    return tuple(vehicles)

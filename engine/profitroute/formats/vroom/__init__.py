@@ -1,0 +1,1 @@
+"""VROOM's problem files. Its solutions are among the plans."""
