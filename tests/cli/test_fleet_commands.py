@@ -21,7 +21,7 @@ def stored(folder, instance, routes, written=None):
 
 def test_evaluate_shows_vehicles_waits_and_loads(tmp_path):
     text = invoke("evaluate", *stored(tmp_path, *mixed_fleet(HOSTILE))).stdout
-    assert r"Vehicle 1 (<b>[red]\x1b$x$)" in text and "It leaves at 8:00, or as late as 9:20, from the depot." in text
+    assert r"Vehicle 1 (<b>[red]\x1b$x$)" in text and "It leaves the depot at 8:00, or as late as 9:20." in text
     assert re.search(r"pickup +cold +2 / 900 +9:00-9:30 +8:10 +50 min +9:00", text)
     assert re.search(r"far +1 / 60 +5.00 +20.00 +Vehicle 2 \(van\)", text)
 

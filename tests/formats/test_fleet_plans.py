@@ -17,7 +17,7 @@ DAY, PLAN = mixed_fleet()
 
 
 @pytest.mark.parametrize("name", ["7.5 t", "=1+1", "007"])
-@pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx", ".vroom.json"])
 def test_a_plan_comes_back_with_its_vehicle_types(tmp_path, suffix, name):
     instance, routes = mixed_fleet(name)
     write_plan(as_result(instance, routes), path := tmp_path / f"plan{suffix}")

@@ -15,7 +15,7 @@ from profitroute.model import gamma
 from profitroute.model.plan import kind_index
 from profitroute.model.time_law import TimeLaw
 
-SCORER = Path("/work/shared/check_plan.py")
+SCORER = Path(__file__).parents[3] / "shared/check_plan.py"  # beside the checkout
 SHAPES = [0.01, 0.4, 1.0, 7.0, 300.0]
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from analysis_cases import HOSTILE, SMALL, as_result, hostile_result, random_routes
+from day_cases import mixed_fleet
 from profitroute import evaluate, read, read_config
 from profitroute.report.html_file import write_report
 
@@ -120,6 +121,8 @@ def test_a_phone_shows_every_arrival_and_cuts_nothing_off(browser, tmp_path):
         assert browser.value("document.documentElement.scrollWidth") == 390
         assert browser.value(CUT_OFF) == []
         show(browser, hostile_result(), tmp_path)
+        assert browser.value(CUT_OFF) == []
+        show(browser, as_result(*mixed_fleet("w" * 200, load_names=("m" * 80, "kg"))), tmp_path)
         assert browser.value(CUT_OFF) == []
     finally:
         browser.call("Emulation.clearDeviceMetricsOverride")

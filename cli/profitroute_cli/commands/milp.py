@@ -38,6 +38,7 @@ def milp(
 ) -> None:
     """Solve the deterministic model on HiGHS, and value its routes under uncertainty."""
     from profitroute.formats import check_plan_path, write_plan
+    from profitroute.formats.plans import geojson
     from profitroute.milp import solve_milp, write_model
     from profitroute.milp.formulation import check_modelled
     from profitroute.model import checks, units
@@ -52,6 +53,8 @@ def milp(
     with interrupts.while_reading():
         instance = source.read(explain=not quiet)
         check_modelled(instance)
+        if out and out.suffix.lower() == geojson.SUFFIX:
+            geojson.check_mappable(instance)
         routes = starting_routes(start, instance) if start else None
         if export:
             write_model(instance, export)

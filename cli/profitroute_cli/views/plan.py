@@ -12,7 +12,6 @@ from profitroute.model.departure import latest_departure
 from profitroute.model.early_plan import if_drivers_waited
 from profitroute.model.evaluate import Evaluation
 from profitroute.model.instance import Instance
-from profitroute.model.plan import kind_index
 from profitroute.model.result import Result
 from profitroute.model.visits import RouteEvaluation, Visit
 from profitroute_cli.terminal import printable
@@ -43,9 +42,7 @@ def _route_heading(instance: Instance, route: RouteEvaluation) -> Text:
     )
     facts = f": profit {money(route.profit)}, distance {distance}, duration {duration}"
     if instance.extensions:
-        start = instance.vehicle_kinds[kind_index(instance, route)].start
-        facts += f"\nIt {wording.departure_text(instance, route.departure, latest_departure(instance, route))}"
-        facts += f", from {printable(instance.node_name(start))}." if instance.depots else "."
+        facts += f"\nIt {printable(wording.departure_text(instance, route, latest_departure(instance, route)))}."
     return Text.assemble((printable(wording.vehicle_label(route.vehicle, route.vehicle_type)), "bold"), facts)
 
 
@@ -68,7 +65,7 @@ def _stops(instance: Instance, route: RouteEvaluation) -> Columns:
 
 
 def _waiting(instance: Instance, visit: Visit) -> tuple[str, str]:
-    return (wording.wait_text(instance, visit.wait), instance.format_time(visit.start)) if visit.request else ("", "")
+    return (wording.wait_text(instance, visit), instance.format_time(visit.start)) if visit.request else ("", "")
 
 
 def _window(instance: Instance, visit: Visit) -> str:

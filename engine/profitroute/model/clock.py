@@ -53,7 +53,7 @@ def format_time(time: float, form: str | None) -> str:
     if not math.isfinite(time):
         return "open"
     if form is None:
-        return _plain(time)
+        return f"{time:z.{shown_decimals(time)}f}".rstrip("0").rstrip(".")
     seconds = round(time * 60) if ":SS" in form else round(time) * 60
     days, suffix = 0, ""
     if "AM" in form or seconds < 0:
@@ -65,7 +65,6 @@ def format_time(time: float, form: str | None) -> str:
     return text + suffix + (f" {days:+d}d" if days else "")
 
 
-def _plain(time: float) -> str:
-    """One decimal, or more for small times, which may be hours or days."""
-    decimals = 1 if abs(time) >= 100 else 2 if abs(time) >= 1 else 4
-    return f"{time:z.{decimals}f}".rstrip("0").rstrip(".")
+def shown_decimals(time: float) -> int:
+    """One, or more for small times, which may be hours or days."""
+    return 1 if abs(time) >= 100 else 2 if abs(time) >= 1 else 4

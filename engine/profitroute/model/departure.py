@@ -1,6 +1,7 @@
 """How late a vehicle could leave at no real cost."""
 
 import math
+from weakref import WeakKeyDictionary
 
 from profitroute.model.instance import Instance
 from profitroute.model.plan import kind_index
@@ -11,12 +12,20 @@ from profitroute.model.visits import RouteEvaluation
 MOST_COST = 0.01  # in money
 MOST_RISK = 0.01  # added to any stop's chance of being late
 
+# The plan file, the report and the screen each ask, and a route with waiting takes a tenth of a second.
+_known: WeakKeyDictionary[Instance, dict[RouteEvaluation, float]] = WeakKeyDictionary()
+
 
 def latest_departure(instance: Instance, route: RouteEvaluation) -> float:
-    """The last departure that keeps `on_time` and adds no more than the two limits above; infinite if none is due.
+    """The last departure that keeps `on_time` and adds no more than the two limits above; infinite if none is due."""
+    known = _known.setdefault(instance, {})
+    if route not in known:
+        known[route] = _by_bisection(instance, route)
+    return known[route]
 
-    Each chance rises with the delay and the cost is convex in it, so the delays that pass are an interval.
-    """
+
+def _by_bisection(instance: Instance, route: RouteEvaluation) -> float:
+    """Each chance rises with the delay and the cost is convex in it, so the delays that pass are an interval."""
     kind = instance.vehicle_kinds[kind_index(instance, route)]
     course = course_of(instance, kind, [visit.node for visit in route.visits])
     deadlines = course.due[course.due < math.inf]

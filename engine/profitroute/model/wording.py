@@ -3,9 +3,11 @@
 import re
 import unicodedata
 
+from profitroute.model.clock import shown_decimals
 from profitroute.model.instance import Instance
 from profitroute.model.parts import Load, as_tuple
-from profitroute.model.visits import Visit
+from profitroute.model.plan import kind_index
+from profitroute.model.visits import RouteEvaluation, Visit
 
 # Control characters, text-direction overrides, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -60,11 +62,12 @@ def duration_text(instance: Instance, duration: float) -> str:
     return f"{hours} h {minutes:02d} min" if hours else f"{minutes} min"
 
 
-def wait_text(instance: Instance, wait: float) -> str:
-    """Empty for one too short to show."""
+def wait_text(instance: Instance, visit: Visit) -> str:
+    """As precise as the times beside it, and empty where that rounds to nothing."""
     if instance.clock:
-        return duration_text(instance, wait) if wait >= 0.5 else ""
-    return instance.format_time(wait) if wait >= 0.005 else ""
+        return duration_text(instance, visit.wait) if visit.wait > 0.5 else ""
+    wait = round(visit.wait, shown_decimals(visit.start))
+    return instance.format_time(wait) if wait else ""
 
 
 def window_text(instance: Instance, window: tuple[float, float] | None) -> str:
@@ -87,9 +90,10 @@ def vehicle_label(vehicle: int, vehicle_type: str | None) -> str:
     return f"Vehicle {vehicle}" + (f" ({vehicle_type})" if vehicle_type else "")
 
 
-def departure_text(instance: Instance, departure: float, latest: float) -> str:
-    """ "leaves at 7:00, or as late as 8:12"."""
-    leaves = f"leaves at {instance.format_time(departure)}"
+def departure_text(instance: Instance, route: RouteEvaluation, latest: float) -> str:
+    """ "leaves at 7:00, or as late as 8:12", with the place where there is a choice."""
+    start, departure = instance.vehicle_kinds[kind_index(instance, route)].start, route.departure
+    leaves = f"leaves {instance.node_name(start) + ' ' if instance.depots else ''}at {instance.format_time(departure)}"
     if latest == float("inf"):
         return f"{leaves}, or at any later time"
     return (

@@ -10,7 +10,7 @@ from typing import IO, Any, get_args
 from profitroute.errors import InputError, located, quote
 from profitroute.formats.atomic import check_writable, write_atomic
 from profitroute.formats.json_text import dump_json, looks_like_json, parse_json
-from profitroute.formats.plans import published
+from profitroute.formats.plans import geojson, published, vroom_routes, vroom_solution
 from profitroute.formats.plans.plan_json import plan_routes, stored_number, stored_stats
 from profitroute.formats.plans.stop_lists import plan_csv, plan_workbook, table_routes
 from profitroute.formats.plans.stop_names import StopNames
@@ -48,7 +48,7 @@ class StoredPlan:
 
 
 def read_plan(path: str | os.PathLike[str] | IO[Any], instance: Instance) -> StoredPlan:
-    """Read a plan file, a stop list as CSV or a workbook, or a published solution of a benchmark."""
+    """Read a plan file, a stop list as CSV or a workbook, a VROOM solution, or a published solution of a benchmark."""
     check_instance(instance)
     with located(source_name(path)):
         routes, document = _routes(path, instance, StopNames(instance))
@@ -76,6 +76,8 @@ def _routes(path: Any, instance: Instance, names: StopNames) -> tuple[Routes, di
         raise InputError("the file is empty")
     if looks_like_json(text.content) or '"routes":' in text.content:
         document = parse_json(text.content)
+        if vroom_routes.recognises(document):
+            return _limited(vroom_routes.vroom_routes(document, instance, names.gone)), None
         return _limited(plan_routes(document, names)), document
     if published.recognises(text.content):
         return _limited(published.published_routes(text.content, instance)), None
@@ -122,7 +124,10 @@ def _other_settings(origin: dict[str, Any], instance: Instance) -> str:
 
 
 def write_plan(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write the drivers' stop lists if the path ends in .csv or .xlsx, and else the JSON plan file. Atomic."""
+    """Write the JSON plan file, atomically.
+
+    A path that ends in .csv or .xlsx gets the drivers' stop lists, .geojson a map, and .vroom.json VROOM's solution.
+    """
     check_result(result)
     write_atomic(path, _writer(path)(result))
 
@@ -137,8 +142,12 @@ def _writer(path: str | os.PathLike[str]) -> Callable[[Result], bytes]:
     checks.path("the file to write", path)
     suffix = Path(path).suffix.lower()
     if suffix in (".xls", ".xlsm", ".ods", ".tsv", ".html", ".pdf", ".png", ".svg", ".toml"):
-        raise InputError(f"cannot write {path}: a plan is written as .json, .csv or .xlsx")
-    return {".csv": plan_csv, ".xlsx": plan_workbook}.get(suffix, _plan_file)
+        raise InputError(
+            f"cannot write {path}: a plan is written as .json, .csv or .xlsx, or as .geojson or .vroom.json"
+        )
+    if Path(path).name.lower().endswith(vroom_solution.SUFFIX):
+        return vroom_solution.vroom_solution
+    return {".csv": plan_csv, ".xlsx": plan_workbook, geojson.SUFFIX: geojson.plan_geojson}.get(suffix, _plan_file)
 
 
 def _plan_file(result: Result) -> bytes:

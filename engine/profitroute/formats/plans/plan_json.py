@@ -17,6 +17,8 @@ def plan_routes(document: dict[str, Any], names: StopNames) -> Routes:
     check_version(document.get("format_version", FORMAT_VERSION), NEWEST_VERSION)
     if "requests" in document and "routes" not in document:
         raise InputError("this is an instance, not a plan")
+    if document.get("type") == "FeatureCollection":
+        raise InputError("this is GeoJSON, which is written for maps and not read back; give the plan as .json or .csv")
     return tuple(_stops(route, f"routes[{index}]", names) for index, route in enumerate(_list(document, "routes")))
 
 

@@ -56,9 +56,7 @@ def rows_by_waypoint(reply: dict[str, Any], size: int, instance: Instance) -> li
         # The point asked for lies as far from its waypoint as the server says that it moved it.
         misfit = np.abs(great_circle_km(stop.lat or 0.0, stop.lon or 0.0, lat, lon) - snapped) - 0.01 * snapped
         if misfit.min() > _SAME_POINT_KM:
-            raise InputError(
-                f"the reply has {size} points, and none is at {instance.node_name(node)}"
-            )
+            raise InputError(f"the reply has {size} points, and none is at {instance.node_name(node)}")
         rows.append(int(np.argmin(misfit + 0.01 * snapped)))
     return rows
 

@@ -19,7 +19,7 @@ def breakdown_chart(view: PlanView) -> Canvas:
     """A waterfall from the revenue down to the expected profit."""
     parts = view.evaluation.breakdown
     steps = [("Revenue", parts.revenue), ("Vehicles", -parts.fixed), ("Driving", -parts.distance)]
-    steps += [("Earliness", -parts.earliness), ("Lateness", -parts.tardiness)]
+    steps += [("Earliness", -parts.earliness)] * (not view.instance.windows.wait) + [("Lateness", -parts.tardiness)]
     levels = [0.0, *accumulate(change for _, change in steps)]
     bars = [(name, start, start + change, COST) for (name, change), start in zip(steps, levels, strict=False)]
     bars[0] = (*bars[0][:3], EARLY)

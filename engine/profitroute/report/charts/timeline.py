@@ -132,7 +132,8 @@ def _load_range(view: PlanView, route: RouteEvaluation) -> Floats:
 
 def _draw_load_strips(view: PlanView, canvas: Canvas, route: RouteEvaluation, x: Scale, top: float) -> None:
     """One for each kind of load, under its capacity."""
-    names, fullness, most = load_names(view.instance), _fullness(view, route), _load_range(view, route)
+    names = view.instance.load_names or [name.capitalize() for name in load_names(view.instance)]
+    fullness, most = _fullness(view, route), _load_range(view, route)
     for index, capacity in enumerate(view.kind(route).capacity):
         bottom = top + (LOAD_GAP + LOAD_HEIGHT) * (index + 1)
         y = Scale(0, 1, bottom, bottom - LOAD_HEIGHT)
@@ -140,7 +141,7 @@ def _draw_load_strips(view: PlanView, canvas: Canvas, route: RouteEvaluation, x:
         level = y(capacity / most[index])
         canvas.line([(x.start, level), (x.end, level)], MUTED, dashed=True)
         canvas.text((x.end + 6, level), f"capacity {amount(capacity)}", MUTED, size=11)
-        canvas.text((32, bottom - LOAD_HEIGHT / 2), shorten(names[index][0].upper() + names[index][1:], 16), bold=True)
+        canvas.text((32, bottom - LOAD_HEIGHT / 2), shorten(names[index], 16), bold=True)
 
 
 def _draw_load(canvas: Canvas, route: RouteEvaluation, shares: Floats, x: Scale, y: Scale, opacity: float) -> None:

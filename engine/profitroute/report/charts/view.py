@@ -79,7 +79,7 @@ class PlanView:
 
     def describe(self, route: RouteEvaluation, number: int, visit: Visit) -> str:
         """A stop's tooltip."""
-        instance, wait = self.instance, wait_text(self.instance, visit.wait)
+        instance, wait = self.instance, wait_text(self.instance, visit)
         lines = [
             f"{vehicle_label(route.vehicle, route.vehicle_type)}, stop {number}: {action(visit)}",
             instance.stops[visit.node].name,

@@ -42,7 +42,7 @@ def _section(view: PlanView, route: RouteEvaluation) -> Element:
         f"expected profit {money(route.profit)}",
     ]
     if instance.extensions:
-        facts.append(departure_text(instance, route.departure, latest_departure(instance, route)))
+        facts.append(departure_text(instance, route, latest_departure(instance, route)))
     return tag(
         "details.card.vehicle",
         tag("summary", tag("h2", vehicle_name(route.vehicle, route.vehicle_type)), tag("span.note", " · ".join(facts))),
@@ -79,4 +79,4 @@ def _stop_list(view: PlanView, route: RouteEvaluation) -> Element:
 def _waiting(view: PlanView, visit: Visit) -> tuple[str, str]:
     if visit.request is None:
         return "", ""
-    return wait_text(view.instance, visit.wait) or "–", view.instance.format_time(visit.start)
+    return wait_text(view.instance, visit) or "–", view.instance.format_time(visit.start)
