@@ -22,7 +22,7 @@ def _arguments() -> argparse.Namespace:
     run.add_argument("--only", action="append", metavar="GLOB", help="instances, such as 'n50-?L-*'; may repeat")
     run.add_argument("--time-limit", type=float, metavar="S", help="cap on every run's limit")
     run.add_argument("--workers", type=int, metavar="N", help="default: the solver's own")
-    run.add_argument("--public", type=Path, metavar="DIR", help="holds the Li & Lim and Sartori & Buriol files")
+    run.add_argument("--public", type=Path, metavar="DIR", help="has the Li & Lim and Sartori & Buriol files below it")
     run.add_argument("--baseline", type=Path, metavar="PYTHON", help="an interpreter with another release installed")
     run.add_argument("--again", action="store_true", help="measure again what is there; the latest run counts")
     run.add_argument("--dry-run", action="store_true", help="list the runs and their limits")

@@ -7,6 +7,8 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[2]
 BEST_KNOWN: dict[str, dict[str, float]] = json.loads((ROOT / "scripts/best_known.json").read_text())
 
+ROUNDING = 0.005  # of the best-known values that were published with two decimals
+
 Record = dict[str, Any]
 
 

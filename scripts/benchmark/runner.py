@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 import subprocess
 import sys
 import tempfile
@@ -10,16 +9,16 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from instances import as_flags, as_keywords, instance_file, reading_options
 from measure import hardware, measure
 from profitroute.formats import read, write_instance
-from profitroute.generate import generate
 from profitroute.model.evaluate import evaluate
 from profitroute.runtime.resources import usable_cores
-from records import BEST_KNOWN, ROOT, Record, Records, best_known
-from suites import LADDER, PEERS, Job
+from records import ROUNDING, Record, Records, best_known
+from suites import GROUPS, LADDER, PEERS, WAITING, Job
 
 SOLVE = ["-m", "profitroute_cli", "solve", "--quiet"]
-FRESH_DRAW = re.compile(r"n(\d+)-(\w\w)-(\w+)-seed(\d+)")
+_DAYS = (*GROUPS["days"], *GROUPS["pallets"])
 
 
 @dataclass
@@ -31,7 +30,7 @@ class Runner:
     again: bool
     dry_run: bool
     baseline: Path | None
-    _warm: set[str] = field(default_factory=set)
+    _warm: set[tuple[str, str]] = field(default_factory=set)
 
     def run(self, job: Job) -> None:
         print(f"{job.role:11}{job.instance:24}", end="", flush=True)
@@ -48,7 +47,7 @@ class Runner:
             return "already measured"
         if self._paper_gave_up(job, limit):
             return "skipped: a smaller instance was not proved"
-        path = self._file(job.instance.partition("@")[0], folder)
+        path = instance_file(job.instance, self.public, folder)
         if path is None:
             return "skipped: not found under --public"
         if self.dry_run:
@@ -87,34 +86,26 @@ class Runner:
         smaller = (self.records.get("paper", name) for name in LADDER[: LADDER.index(job.instance)])
         return any(run and run["status"] != "optimal" and run["time_limit"] >= limit for run in smaller)
 
-    def _file(self, name: str, folder: Path) -> Path | None:
-        if draw := FRESH_DRAW.fullmatch(name):
-            instance = generate(draw[2], int(draw[1]), draw[3], int(draw[4]))
-            write_instance(instance, folder / f"{name}.json")
-            return folder / f"{name}.json"
-        if (shipped := ROOT / f"configs/instances/{name}.json").exists():
-            return shipped
-        return next(self.public.rglob(f"{name}.txt"), None) if self.public else None
-
-    def _warm_up(self, python: str, folder: Path) -> None:
-        """Fill the compile cache, so that only the first-run job pays for it."""
-        if python not in self._warm:
-            small = str(self._file(LADDER[0], folder))
-            subprocess.run([python, *SOLVE, small, "--workers=1"], stdout=subprocess.DEVNULL, check=True)
-            self._warm.add(python)
+    def _warm_up(self, python: str, job: Job, folder: Path) -> None:
+        """Fill the compile cache, so that only the first-run jobs pay for it. Each model has kernels of its own."""
+        waits = any(job.instance == other.instance for group in WAITING for other in GROUPS[group])
+        small = "utrecht-thin" if waits else LADDER[0]
+        if (python, small) not in self._warm and (path := instance_file(small, None, folder)):
+            command = [python, *SOLVE, str(path), *as_flags(reading_options(small, path)), "--workers=1"]
+            subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+            self._warm.add((python, small))
 
     def _solve(self, job: Job, path: Path, limit: float, folder: Path) -> Record:
         python = str(self.baseline) if job.role == "baseline" else sys.executable
-        self._warm_up(python, folder)
-        options = _reading_options(job.instance) | {
+        self._warm_up(python, job, folder)
+        options = reading_options(job.instance, path) | {
             "time-limit": limit,
             "memory": job.memory,
             "workers": 1 if job.role == "one-worker" else self.workers,
             "method": "paper" if job.role == "paper" else "priced",
             "out": folder / "plan.json",
         }
-        flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
-        command = [python, *SOLVE, str(path), *flags, *["--no-ray"] * (job.role == "threads")]
+        command = [python, *SOLVE, str(path), *as_flags(options), *["--no-ray"] * (job.role == "threads")]
         cold = {"PROFITROUTE_CACHE_DIR": str(folder / "cache")} if job.role == "first-run" else {}
         wall, peak_bytes, exit_code = measure(command, cold)
         if exit_code not in (0, 1) or not (folder / "plan.json").exists():
@@ -124,26 +115,21 @@ class Runner:
         return {"wall": wall, "peak_bytes": peak_bytes, "memory": job.memory} | kept
 
     def _peer(self, job: Job, path: Path, limit: float, folder: Path) -> Record:
-        """Both peers use one core, so run one on each core and keep the best plan."""
-        instance = read(path, **_reading_options(job.instance))
+        """Each peer uses one core, so run one on each core and keep the best plan."""
+        instance = read(path, **as_keywords(reading_options(job.instance, path)))
         write_instance(instance, folder / "peer.json")
 
+        lanes = self.workers or usable_cores()
+
         def lane(number: int) -> Record:
-            command = [sys.executable, "-m", "peers", job.role, str(folder / "peer.json"), str(limit), str(number)]
+            command = [sys.executable, "-m", "peers", job.role, *map(str, (folder / "peer.json", limit, number, lanes))]
             found = json.loads(subprocess.check_output(command, cwd=Path(__file__).parent))
-            score = evaluate(instance, tuple(map(tuple, found["routes"])))
+            score = evaluate(instance, found["routes"])
             return {"objective": None if score.violations else score.objective, "setting": found["setting"]}
 
-        lanes = self.workers or usable_cores()
         with ThreadPoolExecutor(lanes) as pool:
             plans = list(pool.map(lane, range(lanes)))
         return max(plans, key=lambda plan: float("-inf") if plan["objective"] is None else plan["objective"])
-
-
-def _reading_options(name: str) -> Record:
-    """Public files carry no revenue: use the revenue and fleet of their best-known plans."""
-    options = {key: value for key, value in BEST_KNOWN.get(name, {}).items() if key != "objective"}
-    return options | ({"capacity": float(name.partition("@")[2])} if "@" in name else {})
 
 
 def _summary(job: Job, record: Record) -> str:
@@ -151,8 +137,10 @@ def _summary(job: Job, record: Record) -> str:
     if "status" in record:
         words += [record["status"], f"{record['peak_bytes'] / 1e9:.2f} GB"]
     best = best_known(job.instance)
-    if best and record["objective"] is not None:
-        words.append(f"{record['objective'] / best:.2%} of the best known")
-    if best and record.get("bound") is not None and record["bound"] < best - 1e-3 - 1e-6 * best:
-        words.append("FALSE BOUND: it is below the best known")
+    if best is not None:
+        words.append(f"best known {best:,.2f}")
+        # Plans that wait under uncertain times are scored on a grid.
+        slack = ROUNDING + (2e-5 if any(job.instance == day.instance for day in _DAYS) else 1e-6) * abs(best)
+        if record.get("status") == "infeasible" or (record.get("bound") is not None and record["bound"] < best - slack):
+            words.append("FALSE BOUND: it rules out the best known")
     return ", ".join(words)

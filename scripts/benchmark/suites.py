@@ -1,16 +1,21 @@
 """What is measured: named lists of runs."""
 
+import re
+from collections.abc import Iterable
 from itertools import product
 from typing import NamedTuple
 
-PEERS = ("ortools", "pyvrp")
+from records import BEST_KNOWN
+
+PEERS = {"pyvrp": "PyVRP", "vroom": "VROOM", "ortools": "OR-Tools"}
+PAPER_PEERS = ("ortools", "pyvrp")  # VROOM cannot come near a model without waiting
 
 
 class Job(NamedTuple):
     """One run. `role` is "priced", "one-worker", "threads", "baseline", "paper", "first-run" or a peer."""
 
     role: str
-    instance: str  # "NAME@C" is NAME with capacity C
+    instance: str  # a name as instances.py reads it
     time_limit: float | None = None  # None: the wall time of the priced run on this instance
     memory: float | None = None
 
@@ -32,6 +37,19 @@ def _again(role: str, *groups: str) -> list[Job]:
     return [job._replace(role=role) for group in groups for job in GROUPS[group]]
 
 
+def _beside(peers: Iterable[str], *groups: str) -> list[Job]:
+    return [Job(peer, job.instance) for group in groups for job in GROUPS[group] for peer in peers]
+
+
+def _hard(pattern: str) -> list[str]:
+    return [name for name in BEST_KNOWN if re.fullmatch(f"{pattern}@hard", name)]
+
+
+HARD_WINDOW_SETS = {
+    "Sartori & Buriol": _hard(r"\w+-n\d+-\d+"),
+    "Li & Lim, series 1": _hard(r"l[rc]+1\d\d"),
+    "Li & Lim, series 2": _hard(r"l[rc]+2\d\d"),
+}
 LADDER = [f"n{requests}-FL-regular-seed1" for requests in range(6, 15)]
 
 GROUPS: dict[str, list[Job]] = {
@@ -47,14 +65,30 @@ GROUPS: dict[str, list[Job]] = {
     "large": [*_priced(["n100-RL-regular"], 120, memory=3), *_priced(["bar-n200-1", "n200-RL-regular"], 120)],
     "cities": _priced(["bar-n100-1", "bar-n100-2", "ber-n100-3", "ber-n100-5", "poa-n100-1", "poa-n100-6"], 120),
     "light": _priced(["nyc-n100-1", "lc101", "lc201", "lr101", "lrc201"], 120),
+    "slow": [
+        *_priced(["eight-requests"], 3),
+        *_priced(["far-window-20", "free-lateness-15", "long-service-15", "zero-arcs-16"], 30),
+        *_priced(["random-matrix-30", "milan-no-windows"], 60),
+    ],
+    "days": [
+        *_priced(["utrecht-thin", "parcels-15"], 10),
+        *_priced(
+            ["parcels-50", "samples-50", "parcels-50-dense", "lyon-pallets", "munich-parcels", "parcels-100"], 120
+        ),
+    ],
+    "pallets": [*_priced(["pallets-20"], 30), *_priced(["pallets-50"], 120)],
+    "hard-windows": _priced([name for names in HARD_WINDOW_SETS.values() for name in names], 120),
 }
+WAITING = ("days", "pallets", "hard-windows")
 
 SUITES: dict[str, list[Job]] = {
-    "first-run": [Job("first-run", "n20-FL-regular", 300)],
+    "first-run": [Job("first-run", instance, 300) for instance in ("n20-FL-regular", "parcels-15")],
     **GROUPS,
     "baseline": _again("baseline", "n50-L", "fresh-L", "n50-X", "fresh-X"),
     "threads": _again("threads", "n50-L"),
     "one-worker": _again("one-worker", "n50-L", "n50-X"),
     "paper-proof": [Job(role, instance, 120) for instance in LADDER for role in ("priced", "paper")],
-    "peers": [Job(peer, job.instance) for group in ("n50-L", "cities") for job in GROUPS[group] for peer in PEERS],
+    "peers": _beside(PAPER_PEERS, "n50-L", "cities"),
+    "day-peers": _beside(PEERS, "days", "pallets"),
+    "hard-window-peers": _beside(PEERS, "hard-windows"),
 }

@@ -1,1 +1,1 @@
-"""Other solvers, each run as a process of its own: `python -m peers SOLVER INSTANCE SECONDS LANE`."""
+"""Other solvers, each run as a process of its own: `python -m peers SOLVER INSTANCE SECONDS LANE LANES`."""

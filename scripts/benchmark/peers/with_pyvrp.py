@@ -1,76 +1,72 @@
-"""PyVRP: optional shipments with prizes, and widened hard windows standing in for soft ones."""
+"""PyVRP: optional shipments with prizes, and hard windows, widened or narrowed, standing in for soft ones."""
 
+import math
 import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
 import pyvrp
 from pyvrp.IteratedLocalSearch import IteratedLocalSearchCallbacks, IteratedLocalSearchParams
 from pyvrp.stop import MaxRuntime
 
-from peers.scaling import Scaled, mean_durations, typical_revenue, whole
+from peers.scaling import Scaled, margins, skill_numbers, typical_revenue
 from profitroute.model.instance import Instance
-from profitroute.model.parts import Stop
-from profitroute.model.plan import Routes
+from profitroute.model.plan import Routes, kind_index, route_of_kind
 
-NEVER = int(np.iinfo(np.int64).max)
 # Penalties start at half of this and fall slowly; from the default of 100,000 a short run never tries a tight plan.
 MAX_PENALTY = 1000
+_SKILL = 1000  # of a load that stands for a skill, which a vehicle has room for or not
 
 
 class Setting(NamedTuple):
-    """Each window grows until missing the true one costs this share of a typical revenue."""
+    """Without waiting, each window grows until missing the true one costs these shares of a typical revenue."""
 
-    early: float
-    late: float
+    early: float = 0.0
+    late: float = 0.0
+    margin: float = 0.0
 
 
-LANES = ((Setting(0.1, 0.2), Setting(0.02, 0.05)), (Setting(0.05, 0.2), Setting(0.2, 0.1)))
+def settings(instance: Instance) -> list[Setting]:
+    if instance.windows.wait:
+        return [Setting(margin=margin) for margin in margins(instance)]
+    return [Setting(0.1, 0.2), Setting(0.05, 0.2), Setting(0.02, 0.05), Setting(0.2, 0.1)]
 
 
 def _problem(instance: Instance, setting: Setting) -> Any:
     scaled = Scaled.of(instance, mean_revenue=30_000)
-    fleet, costs, count = instance.fleet, instance.costs, len(instance.requests)
-    revenue = typical_revenue(instance)
+    costs, count, revenue = instance.costs, len(instance.requests), typical_revenue(instance)
+    kinds, skills = instance.vehicle_kinds, skill_numbers(instance)
+    sooner = setting.early and (setting.early * revenue / costs.earliness if costs.earliness else math.inf)
+    later = setting.late and (setting.late * revenue / costs.tardiness if costs.tardiness else math.inf)
 
-    def window(stop: Stop) -> tuple[int, int]:
-        if stop.window is None:
-            return 0, NEVER
-        opens, closes = stop.window
-        return (
-            scaled.moment(opens - setting.early * revenue / costs.earliness) if costs.earliness else 0,
-            scaled.moment(closes + setting.late * revenue / costs.tardiness) if costs.tardiness else NEVER,
-        )
+    def step(node: int) -> tuple[int, int, int]:
+        opens, due = instance.stops[node].window or (-math.inf, math.inf)
+        return *scaled.window((opens - sooner, due + later), setting.margin), int(scaled.services[node])
 
     shipments = [
         pyvrp.Shipment(
-            number,
-            number + count,
-            *window(request.pickup),
-            round(request.pickup.service * scaled.time),
-            *window(request.delivery),
-            round(request.delivery.service * scaled.time),
-            amount=[quantity],
+            node,
+            node + count,
+            *step(node),
+            *step(node + count),
+            amount=[*scaled.quantities[node - 1].tolist(), *(_SKILL * (name in request.skills) for name in skills)],
             prize=max(0, round(request.revenue * scaled.money)),
             required=request.required,
         )
-        for number, (request, quantity) in enumerate(zip(instance.requests, scaled.quantities, strict=True), 1)
+        for node, request in enumerate(instance.requests, 1)
     ]
-    vehicles = pyvrp.VehicleType(
-        fleet.vehicles,
-        [scaled.capacity],
-        fixed_cost=round(fleet.fixed_cost * scaled.money),
-        tw_late=window(instance.depot)[1],
-        start_late=0,
-        shift_duration=NEVER if fleet.max_duration is None else int(fleet.max_duration * scaled.time),
-    )
-    arc_costs: Any = scaled.arc_costs  # the stubs declare a type that no array has
-    durations: Any = whole(mean_durations(instance) * scaled.time)
-    for matrix in (arc_costs, durations):
-        np.fill_diagonal(matrix, 0)
-    locations = [pyvrp.Location(stop.x or 0, stop.y or 0) for stop in instance.stops]
-    return pyvrp.ProblemData(locations, [], [pyvrp.Depot(0)], [vehicles], [arc_costs], [durations], [], shipments)
+    depots = list(dict.fromkeys(node for kind in kinds for node in (kind.start, scaled.end(kind))))
+    vehicles = []
+    for profile, kind in enumerate(kinds):
+        leave, due = scaled.shift(kind._replace(due=kind.due + later), setting.margin)
+        room = [*scaled.capacity(kind), *(_SKILL * count * (name in kind.skills) for name in skills)]
+        ends = depots.index(kind.start), depots.index(scaled.end(kind))
+        fixed_cost = round(kind.fixed_cost * scaled.money)
+        vehicles.append(pyvrp.VehicleType(kind.vehicles, room, *ends, fixed_cost, leave, due, profile=profile))
+    arc_costs: Any = [scaled.arc_costs(kind) for kind in kinds]  # the stubs declare a type that no array has
+    durations: Any = [scaled.durations] * len(kinds)
+    locations = [pyvrp.Location(stop.x or 0, stop.y or 0) for stop in (*instance.stops, instance.depot)]
+    return pyvrp.ProblemData(locations, [], [*map(pyvrp.Depot, depots)], vehicles, arc_costs, durations, [], shipments)
 
 
 def search(
@@ -85,12 +81,17 @@ def search(
         kind = pyvrp.ActivityType.PICKUP if node <= count else pyvrp.ActivityType.DELIVERY
         return pyvrp.Activity(kind, (node - 1) % count)
 
+    def our_route(route: Any) -> tuple[int, ...]:
+        return route_of_kind(instance, (node(step) for step in route if step.is_shipment()), route.vehicle_type())
+
     class Reporter(IteratedLocalSearchCallbacks):
         def on_best(self, best: Any) -> None:
-            found(tuple(tuple(node(step) for step in route if step.is_shipment()) for route in best.routes()))
+            found(tuple(map(our_route, best.routes())))
 
     reporter = Reporter()
-    routes = [pyvrp.Route(problem, [activity(stop) for stop in route], 0) for route in start]
+    routes = [pyvrp.Route(problem, [activity(stop) for stop in route], kind_index(instance, route)) for route in start]
+    tuned = pyvrp.PenaltyParams(solutions_between_updates=100, max_penalty=MAX_PENALTY)
+    penalties = pyvrp.PenaltyParams() if instance.windows.on_time == 1 else tuned  # its own ground needs no tuning
     with warnings.catch_warnings(action="ignore"):
         result = pyvrp.solve(
             problem,
@@ -99,7 +100,7 @@ def search(
             collect_stats=False,
             params=pyvrp.SolveParams(
                 IteratedLocalSearchParams(callbacks=reporter),
-                pyvrp.PenaltyParams(solutions_between_updates=100, max_penalty=MAX_PENALTY),
+                penalties,
             ),
             initial_solution=pyvrp.Solution(problem, routes) if routes else None,
         )

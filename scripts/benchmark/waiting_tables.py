@@ -1,0 +1,62 @@
+"""The tables of the working days and of the public files with hard windows, each beside the peers."""
+
+from cells import gap, limit, markdown, mean_wall, number, our_runs, proved
+from records import ROUNDING, Record, Records, best_known
+from suites import HARD_WINDOW_SETS, PEERS
+
+
+def _peer_plan(run: Record, sign: int = 1) -> str:
+    return "no plan" if run and run["objective"] is None else number(run.get("objective"), ",.2f", sign)
+
+
+def days(records: Records) -> str:
+    rows = (
+        (
+            run["instance"],
+            limit(run),
+            number(run["wall"]),
+            number(run["objective"], ",.2f"),
+            gap(run),
+            number(run["peak_bytes"], ".2f", 1e9),
+            *(_peer_plan(records.get(peer, run["instance"])) for peer in PEERS),
+        )
+        for run in our_runs(records, "days", "pallets")
+    )
+    return markdown(("Day", "Limit s", "Wall s", "Profit", "Gap", "Peak GB", *PEERS.values()), rows)
+
+
+def _is_published(run: Record) -> bool:
+    best = best_known(run["instance"])
+    return best is not None and run["objective"] is not None and run["objective"] >= best - ROUNDING
+
+
+def _published(runs: list[Record]) -> str:
+    return f"{sum(map(_is_published, runs))} of {len(runs)}" if runs else "–"
+
+
+def hard_windows(records: Records) -> str:
+    """A peer's column counts the files on which it reached the published distance."""
+    rows = []
+    for title, names in HARD_WINDOW_SETS.items():
+        if ours := [run for name in names if (run := records.get("priced", name))]:
+            theirs = ([run for name in names if (run := records.get(peer, name))] for peer in PEERS)
+            figures = limit(*ours), number(mean_wall(ours)), proved(ours), _published(ours)
+            rows.append((title, *figures, *map(_published, theirs)))
+    return markdown(("Files", "Limit s", "Geometric mean s", "Proved", "Published distance", *PEERS.values()), rows)
+
+
+def hard_window_files(records: Records) -> str:
+    """Only the files that were not proved at their published distance."""
+    rows = (
+        (
+            run["instance"].partition("@")[0],
+            limit(run),
+            number(best_known(run["instance"]), ",.2f", -1),
+            _peer_plan(run, -1),
+            gap(run),
+            *(_peer_plan(records.get(peer, run["instance"]), -1) for peer in PEERS),
+        )
+        for run in our_runs(records, "hard-windows")
+        if run["status"] != "optimal" or not _is_published(run)
+    )
+    return markdown(("File", "Limit s", "Published", "Distance", "Gap", *PEERS.values()), rows)
