@@ -150,7 +150,7 @@ class _Depots:
         self._has_matrix = document.get("distances") is not None or document.get("durations") is not None
         own = document.get("depots")
         self.entries: list[dict[str, Any]] = list(own) if isinstance(own, list) else []
-        self._of_the_file = {each.get("id") for each in self.entries if isinstance(each, dict)}
+        self._of_the_file = {str(each.get("id")): each for each in self.entries if isinstance(each, dict)}
         places = (place for each in reading.options.fleet for place in (each.start, each.end) if place)
         self._defined: dict[str, Place] = {}
         for place in places:
@@ -166,6 +166,9 @@ class _Depots:
             raise InputError(f"it has {' and '.join(place.axes)}, but the orders do not")
         if not (place.point or place.key) and place.name in (ANYWHERE, MAIN_DEPOT, *self._of_the_file):
             return place.name
+        for name, entry in self._of_the_file.items():
+            if place.point and place.name in (None, name) and place.point == tuple(map(entry.get, self._axes)):
+                return name
         if self._is_the_depot(place):
             return MAIN_DEPOT
         if place.name in (MAIN_DEPOT, *self._of_the_file):

@@ -61,7 +61,7 @@ class Cargo:
         names = [load_name(heading) or compact(heading) for heading in headings]
         names = names if len(set(names)) == len(names) else list(map(cell_text, headings))
         self.names = [
-            f"{name} ({unit})" if unit and unit not in name else name
+            f"{name} ({unit})" if unit and unit not in name.split() else name
             for name, unit in zip(names, self.units, strict=False)
         ]
 
