@@ -1,7 +1,8 @@
 """A mixed fleet: vehicle types and their depots. Every constructor checks its values and raises InputError."""
 
 import math
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -89,6 +90,15 @@ def checked_fleet(name: str, value: Any) -> Fleet | tuple[VehicleType, ...]:
 
 
 checked_depots = distinct(Depot, MAX_DEPOTS, "depots")
+
+
+def check_spelling(skills: Iterable[str]) -> None:
+    """Skills match exactly, so a second spelling of one would keep a vehicle from its requests without a word."""
+    spellings: dict[str, str] = {}
+    for skill in sorted(set(skills)):
+        other = spellings.setdefault(unicodedata.normalize("NFKC", skill).casefold().strip().rstrip("."), skill)
+        if other != skill:
+            raise InputError(f"the skills {quote(other)} and {quote(skill)} look like one; spell them alike")
 
 
 def resolved_kinds(

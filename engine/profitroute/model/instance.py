@@ -22,6 +22,7 @@ from profitroute.model.fleet import (
     Depot,
     VehicleKind,
     VehicleType,
+    check_spelling,
     checked_depots,
     checked_fleet,
     resolved_kinds,
@@ -84,6 +85,9 @@ class Instance:
             )
         self._settle_windows()
         self._check_loads()
+        check_spelling(
+            skill for parts in (self.vehicle_kinds, self.requests) for part in parts for skill in part.skills
+        )
         self._settle_matrices()
         if self.clock is not None and self.clock not in clock.FORMS:
             raise InputError(f"clock must be one of {', '.join(clock.FORMS)}, not {quote(self.clock)}")

@@ -81,6 +81,7 @@ def test_every_new_field_changes_the_fingerprint():
         ({"depots": [{"id": "hom", "x": 0, "y": 0}]}, "vehicle type 'van': unknown start 'home'; did you mean 'hom'"),
         ({"depots": [{"id": "home"}]}, "the depot 'home' needs x and y"),
         ({"depots": [{"id": "anywhere"}]}, "meaning of its own"),
+        ({"fleet": [{"id": "a", "vehicles": 1, "capacity": [1, 1], "skills": ["Cooled "]}]}, "spell them alike"),
         ({"load_names": ["kg"]}, "load_names has 1 value"),
         ({"distances": [[0] * 7] * 7}, "8 rows .* further depots"),
         ({"windows": {"wait": "yes"}}, "windows: wait must be true or false"),
