@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from cli_support import ROOT
 from profitroute import InputError, read, solve
 
 INPUTS = Path(__file__).parents[1] / "data/inputs"
@@ -138,3 +139,19 @@ def test_common_headings():
 
 def test_vrplib():
     assert profit(read(INPUTS / "tiny.vrp", revenue=100)) == 160
+
+
+def test_appointments_are_kept_by_a_driver_who_waits():
+    options = {"depot": "46.220,11.106", "vehicles": 1, "capacity": 1, "day_start": "7:00", "wait": True}
+    result = solve(read(INPUTS / "appointments.csv", **options), workers=1)
+    assert (result.status, round(result.objective, 3), result.routes) == ("optimal", 62.574, ((2, 5, 1, 4, 3, 6),))
+
+
+def test_eight_requests_with_hard_windows():
+    hard = {"wait": True, "on_time": 1, "uncertainty": "none"}
+    instance = read(ROOT / "configs/slow/eight-requests.csv", depot="0,0", vehicles=1, capacity=8, **hard)
+    assert profit(instance) == 726.47
+
+
+def test_weight_and_volume():
+    assert profit(read(INPUTS / "weight-and-volume.csv", depot="0,0", vehicles=1, capacity="2100kg, 1100")) == 475.72
