@@ -7,6 +7,7 @@ Our plan must never be dearer, VROOM's plan must score its own cost in `evaluate
 
 import argparse
 import json
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -73,7 +74,7 @@ def profitroute(*arguments: object) -> Json:
     command = [sys.executable, "-m", "profitroute_cli", *map(str, arguments), "--require-all", "--json"]
     run = subprocess.run(command, capture_output=True, text=True)
     if not run.stdout:
-        sys.exit(run.stderr)
+        raise RuntimeError(f"profitroute {arguments[0]} failed: {run.stderr.strip().splitlines()[-1]}")
     return json.loads(run.stdout)
 
 
@@ -115,12 +116,19 @@ def main() -> None:
     parser.add_argument("--problems", type=int, default=20)
     parser.add_argument("--time-limit", type=float, default=30, metavar="S", help="for each of our solves")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="copy the files of each failed problem here")
     arguments, passed = parser.parse_args(), 0
     for number in range(arguments.problems):
         with tempfile.TemporaryDirectory() as folder:
             dice = np.random.default_rng([arguments.seed, number])
-            faults = check(dice, COSTS[number % len(COSTS)], arguments.time_limit, Path(folder))
-        print("".join(f"; {fault.upper()}" for fault in faults), flush=True)
+            print(f"{number:3}", end="")
+            try:
+                faults = check(dice, COSTS[number % len(COSTS)], arguments.time_limit, Path(folder))
+            except RuntimeError as error:
+                faults = [str(error)]
+            if faults and arguments.keep:
+                shutil.copytree(folder, arguments.keep / str(number), dirs_exist_ok=True)
+        print("".join(f"; FAULT: {fault}" for fault in faults), flush=True)
         passed += not faults
     print(f"{passed} passed, {arguments.problems - passed} failed")
     sys.exit(passed < arguments.problems)

@@ -1,5 +1,6 @@
 """A plan in VROOM's solution format: whole seconds and metres, longitude first, and whole numbers for ids."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -49,7 +50,7 @@ def _route(instance: Instance, route: RouteEvaluation, kind: VehicleKind, ids: d
     carried = _carried(instance, {visit.node for visit in route.visits})
     return {
         **({"description": kind.id} if kind.id and not kind.id.isdecimal() else {}),
-        "cost": round(costs.revenue - costs.profit),
+        "cost": math.floor(costs.revenue - costs.profit + 0.5 + 1e-9),  # halves go up, as in VROOM
         "delivery": carried,
         "pickup": carried,
         **{key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")},
