@@ -3,8 +3,11 @@
 import re
 import unicodedata
 
+from profitroute.model.clock import shown_decimals
 from profitroute.model.instance import Instance
-from profitroute.model.visits import Visit
+from profitroute.model.parts import Load, as_tuple
+from profitroute.model.plan import kind_index
+from profitroute.model.visits import RouteEvaluation, Visit
 
 # Control characters, text-direction overrides, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -59,6 +62,14 @@ def duration_text(instance: Instance, duration: float) -> str:
     return f"{hours} h {minutes:02d} min" if hours else f"{minutes} min"
 
 
+def wait_text(instance: Instance, visit: Visit) -> str:
+    """As precise as the times beside it, and empty where that rounds to nothing."""
+    if instance.clock:
+        return duration_text(instance, visit.wait) if visit.wait > 0.5 else ""
+    wait = round(visit.wait, shown_decimals(visit.start))
+    return instance.format_time(wait) if wait else ""
+
+
 def window_text(instance: Instance, window: tuple[float, float] | None) -> str:
     if window is None:
         return "any time"
@@ -66,8 +77,34 @@ def window_text(instance: Instance, window: tuple[float, float] | None) -> str:
     return f"from {opens}" if window[1] == float("inf") else f"{opens} – {due}"
 
 
+def load_text(load: Load) -> str:
+    return " / ".join(map(amount, as_tuple(load)))
+
+
+def load_heading(instance: Instance, heading: str) -> str:
+    """With the loads' names in the order of `load_text`, if they have any."""
+    return f"{heading} ({' / '.join(instance.load_names)})" if instance.load_names else heading
+
+
+def vehicle_label(vehicle: int, vehicle_type: str | None) -> str:
+    return f"Vehicle {vehicle}" + (f" ({vehicle_type})" if vehicle_type else "")
+
+
+def departure_text(instance: Instance, route: RouteEvaluation, latest: float) -> str:
+    """ "leaves at 7:00, or as late as 8:12", with the place where there is a choice."""
+    start, departure = instance.vehicle_kinds[kind_index(instance, route)].start, route.departure
+    leaves = f"leaves {instance.node_name(start) + ' ' if instance.depots else ''}at {instance.format_time(departure)}"
+    if latest == float("inf"):
+        return f"{leaves}, or at any later time"
+    return (
+        f"{leaves}, or as late as {instance.format_time(latest)}"
+        if latest > departure
+        else f"{leaves}, with no time to spare"
+    )
+
+
 def action(visit: Visit) -> str:
-    """ "Pick up r7", "Deliver r7" or "Back at the depot"."""
-    if visit.type == "depot":
-        return "Back at the depot"
+    """ "Pick up r7", "Deliver r7", or how the route ends."""
+    if visit.request is None:
+        return "Finish" if visit.type == "end" else "End at a depot" if visit.node else "Back at the depot"
     return f"{'Pick up' if visit.type == 'pickup' else 'Deliver'} {visit.request}"

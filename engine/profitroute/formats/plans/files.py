@@ -10,7 +10,7 @@ from typing import IO, Any, get_args
 from profitroute.errors import InputError, located, quote
 from profitroute.formats.atomic import check_writable, write_atomic
 from profitroute.formats.json_text import dump_json, looks_like_json, parse_json
-from profitroute.formats.plans import published
+from profitroute.formats.plans import geojson, published, vroom_routes, vroom_solution
 from profitroute.formats.plans.plan_json import plan_routes, stored_number, stored_stats
 from profitroute.formats.plans.stop_lists import plan_csv, plan_workbook, table_routes
 from profitroute.formats.plans.stop_names import StopNames
@@ -18,10 +18,10 @@ from profitroute.formats.sheets.table import text_tables
 from profitroute.formats.sheets.workbook import is_workbook, workbook_tables
 from profitroute.formats.text import decode, read_bytes, source_name
 from profitroute.model import checks
-from profitroute.model.arguments import check_instance
+from profitroute.model.arguments import check_instance, checked_routes
 from profitroute.model.instance import Instance
 from profitroute.model.limits import MAX_REQUESTS, MAX_TABLE_BYTES
-from profitroute.model.plan import Routes, named_routes
+from profitroute.model.plan import Routes, named_routes, with_stops
 from profitroute.model.result import Result, Stats, Status, check_result
 
 _MOST_STOPS = 4 * MAX_REQUESTS
@@ -48,11 +48,11 @@ class StoredPlan:
 
 
 def read_plan(path: str | os.PathLike[str] | IO[Any], instance: Instance) -> StoredPlan:
-    """Read a plan file, a stop list as CSV or a workbook, or a published solution of a benchmark."""
+    """Read a plan file, a stop list as CSV or a workbook, a VROOM solution, or a published solution of a benchmark."""
     check_instance(instance)
     with located(source_name(path)):
         routes, document = _routes(path, instance, StopNames(instance))
-        routes = named_routes(routes, (request.id for request in instance.requests))
+        routes = named_routes(checked_routes(instance, routes), (request.id for request in instance.requests))
         return StoredPlan(routes) if document is None else _stored_plan(document, routes, instance)
 
 
@@ -63,7 +63,7 @@ def read_start(path: str | os.PathLike[str] | IO[Any], instance: Instance) -> tu
     gone: list[str] = []
     with located(source_name(path)):
         routes, _ = _routes(path, instance, StopNames(instance, gone))
-        return fitted_start(instance, [tuple(filter(None, route)) for route in routes], gone)
+        return fitted_start(instance, [with_stops(route, filter(None, route)) for route in routes], gone)
 
 
 def _routes(path: Any, instance: Instance, names: StopNames) -> tuple[Routes, dict[str, Any] | None]:
@@ -76,6 +76,8 @@ def _routes(path: Any, instance: Instance, names: StopNames) -> tuple[Routes, di
         raise InputError("the file is empty")
     if looks_like_json(text.content) or '"routes":' in text.content:
         document = parse_json(text.content)
+        if vroom_routes.recognises(document):
+            return _limited(vroom_routes.vroom_routes(document, instance, names.gone)), None
         return _limited(plan_routes(document, names)), document
     if published.recognises(text.content):
         return _limited(published.published_routes(text.content, instance)), None
@@ -99,6 +101,7 @@ def _stored_plan(document: dict[str, Any], routes: Routes, instance: Instance) -
     origin = document.get("instance")
     if isinstance(origin, dict) and origin.get("fingerprint") not in (None, instance.fingerprint):
         note = "the plan was made for other data or options, so its status and bound do not apply"
+        note += _other_settings(origin, instance)
         return replace(plan, status=None, bound=None, stats=replace(stats, history=()), notes=(note,))
     if plan.objective is None:
         return plan if not any(routes) and status in ("infeasible", "unknown") else replace(plan, status=None)
@@ -111,8 +114,20 @@ def _stored_plan(document: dict[str, Any], routes: Routes, instance: Instance) -
     return replace(plan, status=None, bound=bound, notes=(note,))
 
 
+def _other_settings(origin: dict[str, Any], instance: Instance) -> str:
+    """The flags that the plan was made with and this instance lacks, which are easily forgotten."""
+    flags = ["--wait"] * (origin.get("wait") is True and not instance.windows.wait)
+    if isinstance(level := origin.get("on_time"), int | float) and 0 < level <= 1 and level != instance.windows.on_time:
+        flags.append(f"--on-time {100 * level:g}%")
+    flags += ["--uncertainty none"] * (origin.get("certain") is True and not instance.travel_time.certain)
+    return f"; it was made with {' '.join(flags)}" if flags else ""
+
+
 def write_plan(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write the drivers' stop lists if the path ends in .csv or .xlsx, and else the JSON plan file. Atomic."""
+    """Write the JSON plan file, atomically.
+
+    A path that ends in .csv or .xlsx gets the drivers' stop lists, .geojson a map, and .vroom.json VROOM's solution.
+    """
     check_result(result)
     write_atomic(path, _writer(path)(result))
 
@@ -127,8 +142,12 @@ def _writer(path: str | os.PathLike[str]) -> Callable[[Result], bytes]:
     checks.path("the file to write", path)
     suffix = Path(path).suffix.lower()
     if suffix in (".xls", ".xlsm", ".ods", ".tsv", ".html", ".pdf", ".png", ".svg", ".toml"):
-        raise InputError(f"cannot write {path}: a plan is written as .json, .csv or .xlsx")
-    return {".csv": plan_csv, ".xlsx": plan_workbook}.get(suffix, _plan_file)
+        raise InputError(
+            f"cannot write {path}: a plan is written as .json, .csv or .xlsx, or as .geojson or .vroom.json"
+        )
+    if Path(path).name.lower().endswith(vroom_solution.SUFFIX):
+        return vroom_solution.vroom_solution
+    return {".csv": plan_csv, ".xlsx": plan_workbook, geojson.SUFFIX: geojson.plan_geojson}.get(suffix, _plan_file)
 
 
 def _plan_file(result: Result) -> bytes:
