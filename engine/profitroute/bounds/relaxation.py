@@ -71,6 +71,18 @@ def idle_prices(net: Network, skip_cost: np.ndarray) -> np.ndarray:
     return prices + 1e-12 * (np.abs(net.revenue) + np.abs(prices))
 
 
+def on_instant_cycles(net: Network) -> np.ndarray:
+    """By request: whether it can be served again and again while no time passes."""
+    instant = possible_arcs(net) & (leg_times(net) == 0)
+    instant[0] = False
+    if not instant.any():
+        return np.zeros(net.n, np.bool_)
+    from scipy.sparse.csgraph import connected_components
+
+    cycle = connected_components(instant, connection="strong")[1]
+    return cycle[1 : net.n + 1] == cycle[net.n + 1 :]
+
+
 def earliness_rate(net: Network) -> float:
     return net.early_rate if (net.opens > 0).any() else 0.0
 

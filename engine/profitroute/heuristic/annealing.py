@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from profitroute.heuristic.dice import below, uniform
-from profitroute.heuristic.draft import Draft, Snapshot, copy_route, refresh, request_at
+from profitroute.heuristic.draft import Draft, Snapshot, copy_route, is_same_route, refresh, request_at
 from profitroute.heuristic.insertion import Geography, insert_cheapest
 from profitroute.heuristic.ruin import remove_strings, swap_tails
 from profitroute.kernels.compiled import inlined, kernel, routine
@@ -91,6 +91,7 @@ def _settle(net: Network, laws: Laws, chain: ChainState, threshold: float) -> No
     vehicles = len(draft.length)
     value = 0.0
     for vehicle in range(vehicles):
+        draft.edited[vehicle] &= threshold == -np.inf or not is_same_route(draft, accepted, vehicle)
         value += draft.estimate[vehicle] if draft.edited[vehicle] else accepted.profit[vehicle]
     for vehicle in range(vehicles):
         if draft.edited[vehicle] and value > threshold:

@@ -8,7 +8,7 @@ from profitroute.kernels.compiled import inlined, routine
 from profitroute.kernels.network import Network
 from profitroute.kernels.punctual import has_deviations, punctual_slope, rough_arrival, rough_penalty
 
-_TRUSTED_PENALTY = 0.8  # the share of a rough penalty that the exact one hardly ever falls short of
+_TRUSTED_PENALTY = 0.9  # the share of a rough penalty that the exact one hardly ever falls short of
 
 
 class Draft(NamedTuple):
@@ -84,6 +84,14 @@ def copy_route(source: Draft | Snapshot, target: Draft | Snapshot, vehicle: int)
     target.length[vehicle] = source.length[vehicle]
     for position in range(source.length[vehicle] + 2):
         target.stops[vehicle, position] = source.stops[vehicle, position]
+
+
+@inlined
+def is_same_route(draft: Draft, plan: Snapshot, vehicle: int) -> bool:
+    same = draft.length[vehicle] == plan.length[vehicle]
+    for position in range(1, draft.length[vehicle] + 1 if same else 0):
+        same &= draft.stops[vehicle, position] == plan.stops[vehicle, position]
+    return same
 
 
 @routine

@@ -7,6 +7,7 @@ import numpy as np
 
 from profitroute.bounds.table import Table, completion
 from profitroute.kernels.compiled import inlined, kernel
+from profitroute.kernels.lanes import WIDTH
 from profitroute.kernels.lattice import laws_for
 from profitroute.kernels.laws import Laws
 from profitroute.kernels.listed import Listed
@@ -23,18 +24,21 @@ from profitroute.kernels.timing import (
     table_time,
 )
 from profitroute.kernels.vehicle import can_carry, is_in_time
+from profitroute.search.dominance import stop_key
 
 _LABEL = np.dtype(
     [
         *((name, "i4") for name in ("parent", "node", "hub", "length", "law")),
         ("value", "f8"),
         ("load", "f8"),
+        ("key", "u8"),
         *CLOCK_FIELDS,
     ]
 )
 _CHILD = np.dtype([("promise", "f8"), ("parent", "i4"), ("edge", "i4")])
 _LAST_PICKUP = 160  # stops into a route
 _LABELS_A_CALL = 50_000
+_STEPS_ALIKE = 8  # of the table's grid
 _MOST_MASSES = 10_000_000  # of all the laws of two depths
 
 
@@ -43,7 +47,7 @@ class _Beam(NamedTuple):
     served: np.ndarray  # by label: request bits
     children: np.ndarray  # a heap of the next depth, the least promising on top
     best: np.ndarray  # the best complete route's value, and how far below it to go on looking
-    twins: np.ndarray  # by hash: the last label with those requests, that load set and that stop
+    twins: np.ndarray  # by hash: the last label with that key
     laws: Laws  # half for the even depths, half for the odd
 
 
@@ -77,9 +81,25 @@ def _has_room(net: Network, labels: np.ndarray, index: int, node: int) -> bool:
     return fits
 
 
+@inlined
+def _future_key(net: Network, table: Table, beam: _Beam, index: int) -> np.uint64:
+    """A hash of the requests served. For a vehicle that waits: of those it could serve again, and of the time."""
+    label, key = beam.labels[index], np.uint64(0)
+    if not table.is_stepped or label.node == 0:
+        for word in beam.served[index]:
+            key = (key * np.uint64(0xBF58476D1CE4E5B9) ^ word) * np.uint64(0x9E3779B97F4A7C15)
+        return key
+    time = mean_arrival(net, clock_of(label), label.node, label.node) - net.service[label.node]
+    while index > 0:
+        node, index = beam.labels[index].node, beam.labels[index].parent
+        if node <= net.n and time <= table.last_call[label.node, node - 1]:
+            key += stop_key(node)
+    return key + np.uint64(time * table.steps_a_time / _STEPS_ALIKE)
+
+
 @kernel
 def _search(
-    net: Network, reward: np.ndarray, table: Table, beam: _Beam, repeat_cost: float, first: int, end: int
+    net: Network, reward: np.ndarray, table: Table, beam: _Beam, repeat_cost: float, haste: float, first: int, end: int
 ) -> tuple[int, int]:
     """Extend the labels in [first, end), a depth at a time, for a short while. Returns the range to go on from."""
     labels, served, children, graph = beam.labels, beam.served, beam.children, table.graph
@@ -106,7 +126,7 @@ def _search(
                     continue  # a route that goes round in profitable circles must still come home
                 time = table_time(net, clock_of(label), label.node, node)
                 promise = label.value - net.cost[label.node, node] + completion(table, edge, time)
-                promise -= repeat_cost if repeats else 0.0
+                promise += haste * max(time, net.opens[node]) - (repeat_cost if repeats else 0.0)
                 if node == 0 and promise > beam.best[0]:  # kept even where the table promises more for driving on
                     promise += 1e200
                 if promise > max(children[0].promise, least) and index + node > 0:
@@ -135,19 +155,19 @@ def _search(
             label.value -= penalty
             if node == 0:
                 beam.best[0] = max(beam.best[0], label.value)
-            key = np.uint64(child.edge)
             for word in range(served.shape[1]):
                 added = np.uint64(0 < node <= net.n and (node - 1) >> 6 == word) << np.uint64((node - 1) & 63)
                 served[end, word] = served[child.parent, word] | added
-                key = (key * np.uint64(0xBF58476D1CE4E5B9) ^ served[end, word]) * np.uint64(0x9E3779B97F4A7C15)
-            slot = np.int64(key >> np.uint64(40)) % len(beam.twins)
+            label.key = _future_key(net, table, beam, end) * np.uint64(0xBF58476D1CE4E5B9) + np.uint64(child.edge)
+            slot = np.int64(label.key * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(40)) % len(beam.twins)
             twin = beam.twins[slot]
-            same = first <= twin < end and labels[twin].node == node and labels[twin].hub == label.hub
-            if not (same and served[twin, 0] == served[end, 0]):
+            if not (first <= twin < end and labels[twin].key == label.key):
                 beam.twins[slot] = end
                 end += 1
             elif label.value > labels[twin].value:  # reorderings would crowd the beam
                 labels[twin] = label
+                for word in range(served.shape[1]):
+                    served[twin, word] = served[end, word]
     return first, end
 
 
@@ -159,10 +179,12 @@ def beam_routes(
     most: int,
     repeat_cost: float,
     stopping: Callable[[], object],
+    optimism: float = 0.0,
 ) -> Listed:
     """The best routes that a beam of this width finds on an exact load graph, valued at their profit.
 
     Like the table, it may serve a request again if `repeat_cost` is finite. That cost is not in the routes' values.
+    A table that promises `optimism` too much for a whole day would favour the partial routes with most of it left.
     """
     width = min(width, _MOST_MASSES // (2 * laws_for(net).masses.shape[1]))
     size = width * (min(2 * net.n + 4, _LAST_PICKUP) + len(table.graph.layers) + 2) + 1
@@ -175,8 +197,9 @@ def beam_routes(
         laws_for(net, 2 * width),
     )
     beam.labels["value"][0], first, end = -net.vehicle.fixed_cost, 0, 1
+    haste = float(optimism * table.steps_a_time / max(WIDTH * table.blocks, 1))
     while first < end <= size - width and not stopping():
-        first, end = _search(net, np.array(reward), table, beam, float(repeat_cost), first, end)
+        first, end = _search(net, np.array(reward), table, beam, float(repeat_cost), haste, first, end)
     labels = beam.labels[:end]
     home = 1 + np.flatnonzero(labels["node"][1:] == 0)
     current = labels["parent"][home[np.argsort(-labels["value"][home], kind="stable")[:most]]]

@@ -29,7 +29,7 @@ class Annealer:
         # A required request outweighs anything else a plan could gain.
         self._reward = net.revenue + net.required * (np.abs(net.revenue).sum() - worst_value(net))
         self._extra_rewards = np.zeros((len(self._chains), net.n))
-        self._step_seconds = tuning.anneal_step_work(net.n)
+        self._step_seconds = tuning.anneal_step_work(net)
         self.first_turn = tuning.first_turn(net.n)
         self.mixture_work = tuning.MIXTURE_TURNS * self.first_turn
         self._turns, self._work_at_last_gain = 0, 0.0

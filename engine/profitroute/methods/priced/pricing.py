@@ -7,6 +7,7 @@ import numpy as np
 from profitroute.bounds.master import Master
 from profitroute.bounds.proximal import proximal_prices
 from profitroute.bounds.quota import ALL_KINDS, Quota
+from profitroute.bounds.relaxation import on_instant_cycles
 from profitroute.kernels.kinds import marked, network_of, with_surcharge
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
@@ -40,15 +41,11 @@ class ColumnGeneration:
         self.add_routes(annealer.harvest(tuning.COLUMNS_A_REQUEST * net.n))
         self._master.add(listed_routes(net, run.best.routes))
         self._repeat_cost = np.inf
-        self._tables_used = 0
+        self._tables_used, self._optimism = 0, 0.0
         self._lowest = np.where(net.required, -tuning.SHORTFALL_COST * dearest, 0.0)
         # The table could serve requests that take no time in turn for ever, so they must not pay.
-        pickups = np.arange(1, net.n + 1)
-        instant = net.service[pickups] + net.shape[pickups, pickups + net.n] == 0
-        if instant.sum() > 1:
-            self._lowest = np.maximum(
-                self._lowest, np.where(instant, net.revenue + tuning.REPEAT_COST * self._scale, -np.inf)
-            )
+        instant = on_instant_cycles(network_of(net))
+        self._lowest[instant] = np.maximum(self._lowest, net.revenue + tuning.REPEAT_COST * self._scale)[instant]
         self._widest_gap = annealer.widest_gap
 
     def take_up_case(self) -> None:
@@ -77,6 +74,9 @@ class ColumnGeneration:
     def centre(self) -> Prices:
         """With ρ only as far as the known routes show."""
         return self._estimate(self._centre)
+
+    def known_at(self, prices: Prices) -> Prices:
+        return self._estimate(np.append(prices.by_request, prices.by_limit))
 
     def _estimate(self, prices: np.ndarray) -> Prices:
         best = self._master.smooth_bound(0.0).best_routes(prices)
@@ -129,6 +129,14 @@ class ColumnGeneration:
         for _ in range(steps):
             self._step(tables, width, stay)
             stay = self._settled()
+            if __import__("os").environ.get("V"):
+                print(
+                    width,
+                    round(self.centre.bound(), 2),
+                    round(self.lp.value, 2),
+                    round(self._stride / self._scale, 3),
+                    self._master._known,
+                )
             if stay and 3 * width > widest:
                 break
             width *= 3 if stay else 1
@@ -136,7 +144,10 @@ class ColumnGeneration:
             return
         known = self._estimate(table_prices)
         looseness = max((search.most - search.known for search in self._searches(tables, known).values()), default=0.0)
-        if self._tables_used and looseness > tuning.LOOSE_TABLE * self._scale:  # the very first prices are only a guess
+        self._optimism = looseness if self._net.rules.lattice else 0.0
+        if (
+            self._tables_used and looseness > tuning.LOOSE_TABLE * self._scale and not self._optimism
+        ):  # the very first prices are only a guess
             self._allow_repeats(cheaper=self._tables_used > tuning.TABLES_BEFORE_CHEAPER_REPEATS)
         self._tables_used += 1
         _log.debug("%.1f s: LP %.1f, table loose by %.1f", self._run.seconds, self.lp.value, looseness)
@@ -164,7 +175,9 @@ class ColumnGeneration:
                 prices = proximal_prices(before, prices, self._floors(), self._stride * 4.0 ** (thread / threads))
             reward, stopping = node_rewards(self._net, prices[:n]), self._workers.should_stop
             for kind in self._kinds_in_use():
-                routes = beam_routes(self._nets[kind], reward, tables[kind], width, most, self._repeat_cost, stopping)
+                routes = beam_routes(
+                    self._nets[kind], reward, tables[kind], width, most, self._repeat_cost, stopping, self._optimism
+                )
                 found.append(marked(n, kind, routes))
             return prices, found
 

@@ -14,7 +14,7 @@ from profitroute.methods.priced.fallback import Fallback, OutOfReach
 from profitroute.methods.priced.prices import Prices
 from profitroute.methods.priced.pricing import ColumnGeneration
 from profitroute.methods.priced.rounds import Round, Rounds
-from profitroute.methods.priced.tables import Tables
+from profitroute.methods.priced.tables import FleetTables, Tables
 from profitroute.runtime.checkpoint import Checkpoint
 from profitroute.runtime.checkpointer import Checkpointer
 from profitroute.runtime.run import Run
@@ -128,8 +128,13 @@ class Root:
             raise OutOfReach
 
     def _price_by_sketch(self, size: float) -> None:
-        if table := self._tables.sketch(self._columns.centre, size):
+        if table := self._tables.sketch(prices := self._columns.centre, size):
             self._columns.by_beam(table, widest=0, steps=tuning.SKETCH_STEPS)
+            self._aim_below_best_route(table, prices)
+
+    def _aim_below_best_route(self, table: FleetTables, prices: Prices) -> None:
+        loss = tuning.PRICING_MARGIN * self._annealer.cost_scale
+        self._tables.aim_at(table, self._tables.floors(self._columns.known_at(prices), loss))
 
     def _make_room(self, share: float = 1.0) -> bool:
         risen = self._tables.make_room(self._columns.centre.by_request, share)
@@ -167,8 +172,8 @@ class Root:
         run.profile["root_bound"] = top = prices.bound()
         if self.cases.bound <= run.cutoff:
             return
-        tables.aim_at(self.table, tables.floors(prices, tuning.PRICING_MARGIN * scale))
         self._price_by_table()
+        self._aim_below_best_route(self.table, prices)
         if case.tables == 1:
             self._mix_plans()
         case.slack = top - self._columns.lp.value if case.tables < tuning.MOST_TABLES else 0.0
@@ -244,9 +249,11 @@ class Root:
     def _another_table_pays(self, to_come: float, cost: float) -> bool:
         """Whether better prices would save more in the rounds to come than their table costs."""
         rounds = self.rounds
-        if rounds.is_wasteful and to_come > 2 * cost and not self.is_relaxed and self._columns.favour_repeats():
+        is_repeating = rounds.is_wasteful and not (self.is_relaxed or self._net.rules.lattice)
+        if is_repeating and to_come > 2 * cost and self._columns.favour_repeats():
             self._price_by_table()
             return True
         share = self.cases.current.slack / min(rounds.whole_gap, self._annealer.widest_gap)
         saved = to_come * (1 - max(0.0, 1 - share) ** tuning.GROWTH_POWER)
-        return share > tuning.LARGE_SLACK or (share > tuning.SMALL_SLACK and saved > cost)
+        is_far = share > tuning.LARGE_SLACK and rounds.whole_gap > tuning.SMALL_GAP * self._annealer.cost_scale
+        return is_far or (share > tuning.SMALL_SLACK and saved > cost)

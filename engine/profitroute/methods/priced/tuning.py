@@ -33,8 +33,9 @@ def blind_step_work(requests: int) -> float:
     return 0.01 + 1.5e-6 * requests**2
 
 
-def anneal_step_work(requests: int) -> float:
-    return 1e-5 + 4e-7 * requests
+def anneal_step_work(net: Network) -> float:
+    has_soft_waits = net.rules.waits and net.rules.late_chance == 1
+    return (1e-5 + 4e-7 * net.n) * (1 + has_soft_waits + (net.rules.lattice > 0))
 
 
 # Step 1: the first plan
@@ -105,6 +106,7 @@ FIRST_SKETCHES, LATER_SKETCHES = 3, 2  # of one size
 LEFT_OUT_A_STEP = 0.12  # of the requests still in the table, between two sketches
 TABLES_A_RUN = 5  # a run takes about as long as so many tables
 SMALL_SLACK, LARGE_SLACK = 0.02, 0.5  # shares of the gap that prices can gain: another table never pays, and always
+SMALL_GAP = 0.3  # scales; rounds are tried on such a gap whatever the slack
 MOST_TABLES = 30
 SEARCHABLE_WITHOUT_TABLE = 14  # requests
 BLIND_SHARE = 0.2  # of the annealing's work, for the bound that forgets the load
