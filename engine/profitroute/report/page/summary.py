@@ -62,6 +62,13 @@ def early_arrivals(view: PlanView) -> Element | None:
     return tag("section.card.caution", tag("h2", "Drivers arrive early"), tag("p", f"T{waited.note[1:]}."))
 
 
+def _bad_day(view: PlanView) -> tuple[str, str]:
+    """Where lateness is rare, even this quantile lies above the mean, and would not look like a bad day."""
+    if (quantile := view.simulation.quantile(BAD_DAYS)) < view.evaluation.objective:
+        return money(quantile), "1 day in 20 earns less"
+    return money(view.simulation.cvar(BAD_DAYS)), "mean of the worst 1 in 20"
+
+
 def figures(view: PlanView) -> Element:
     instance, evaluation = view.instance, view.evaluation
     count, declined = len(instance.requests), len(evaluation.unserved)
@@ -72,7 +79,7 @@ def figures(view: PlanView) -> Element:
         ("Vehicles used", f"{len(view.routes):,} of {instance.vehicle_count:,}", f"distance {distance}"),
     ]
     if view.routes:
-        tiles.insert(1, ("On a bad day", money(view.simulation.quantile(BAD_DAYS)), "1 day in 20 earns less"))
+        tiles.insert(1, ("On a bad day", *_bad_day(view)))
     if chances := [visit.late_chance for route in view.routes for visit in route.visits if visit.window]:
         late = f"expect {sum(chances):.1f} of {counted(len(chances), 'stop')} late"
         tiles.append(("Stops not late", percent(1 - sum(chances) / len(chances)), late))
