@@ -77,6 +77,10 @@ def inlined(function: Function) -> Function:
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
+whole: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+"""For an argument in compiled code. Each narrower or literal integer would have its callee compiled once more."""
+
+
 def frozen(values: Any, dtype: Any = np.float64) -> np.ndarray:
     """A read-only view. Ray hands workers read-only arrays, and numba would compile again for those."""
     array = np.ascontiguousarray(values, dtype=dtype).view()

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from profitroute.kernels.compiled import inlined, kernel
+from profitroute.kernels.compiled import inlined, kernel, whole
 from profitroute.kernels.gamma import excess
 from profitroute.kernels.laws import TRIVIAL_LAG, Laws, drive_and_wait, start_law
 from profitroute.kernels.network import Network, possible_arcs
@@ -89,7 +89,7 @@ def advance(
     is convex, so Jensen applies, and it lies above its tangent. `source` and `target` are slots of the laws.
     """
     if net.rules.lattice:
-        return _advance_law(net, laws, source, target, clock, here, node)
+        return _advance_law(net, laws, whole(source), whole(target), clock, whole(here), whole(node))
     leg = net.shape[np.uint64(here), np.uint64(node)]
     shape, shift = (0.0, clock.shift + leg * net.scale) if net.rules.certain else (clock.shape + leg, clock.shift)
     penalty, relief, late_chance = _penalty(net, node, shape, shift)

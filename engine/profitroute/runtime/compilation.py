@@ -43,7 +43,9 @@ def compile_kernels(run: Run, cores: int) -> None:
         try:
             with lock.acquire(timeout=0.1):
                 if not is_compiled():
-                    _compile_in_children(run, [["trees"], ["root"]] if cores > 1 else [["trees", "root"]])
+                    _compile_in_children(
+                        run, [["walks"], ["root", "others"]] if cores > 1 else [["walks", "root", "others"]]
+                    )
                 return
         except filelock.Timeout:
             run.check()
@@ -99,7 +101,7 @@ def _warm_up_root() -> None:
 
 
 if __name__ == "__main__":
-    from profitroute.search.warm_up import warm_up_trees
+    from profitroute.search.warm_up import warm_up_other_searches, warm_up_walks
 
     for name in sys.argv[1:]:
-        {"trees": warm_up_trees, "root": _warm_up_root}[name]()
+        {"walks": warm_up_walks, "others": warm_up_other_searches, "root": _warm_up_root}[name]()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from profitroute.bounds.table import Table, completion
-from profitroute.kernels.compiled import inlined, kernel
+from profitroute.kernels.compiled import inlined, kernel, whole
 from profitroute.kernels.lanes import WIDTH
 from profitroute.kernels.lattice import laws_for
 from profitroute.kernels.laws import Laws
@@ -146,7 +146,9 @@ def _search(
                 before.length + 1,
             )
             label.law, label.load = place + len(children) * (label.length & 1), before.load + net.load[node]
-            clock, penalty, _ = advance(net, beam.laws, before.law, label.law, clock_of(before), before.node, node)
+            clock, penalty, _ = advance(
+                net, beam.laws, whole(before.law), whole(label.law), clock_of(before), whole(before.node), whole(node)
+            )
             if penalty == np.inf:
                 continue
             set_clock(label, clock)

@@ -58,9 +58,9 @@ def has_no_future(net: Network, table: Table, walk: Walk, threshold: float) -> b
         slot, same = _find(net, table, walk, walk.counters[DEPTH], earlier)
         known = futures.known[slot]
         spare = threshold - step.value - known.most
-        if same and spare >= 0 and known.epoch == futures.counts[1]:
+        if same and spare >= 0 and known.epoch == futures.epoch[0]:
             if net.rules.lattice:
-                lag_cost = cost_of_rivals_law(net, walk, futures.archive, futures.counts[0], known)
+                lag_cost = cost_of_rivals_law(net, walk, futures.archive, futures.archived[0], known)
             else:
                 lag = known.leaves - clock_of(step).shift
                 lag_cost = cost_of_lagging(net, lag, walk.counters[STOPS_LEFT]) if lag > 0 else 0.0
@@ -77,10 +77,10 @@ def note_future(net: Network, table: Table, walk: Walk, depth: int, threshold: f
         return
     slot, same = _find(net, table, walk, depth, _period(net, table, step))
     known, most = futures.known[slot], max(step.best, threshold) - step.value
-    if same and known.epoch == futures.counts[1] and known.most < most:
+    if same and known.epoch == futures.epoch[0] and known.most < most:
         return
-    known.most, known.leaves, known.epoch = most, step.shift, futures.counts[1]
+    known.most, known.leaves, known.epoch = most, step.shift, futures.epoch[0]
     for word in range(len(futures.state)):
         futures.states[slot, word] = futures.state[word]
     if net.rules.lattice:
-        futures.counts[0] = archive_law(walk, depth, futures.archive, futures.counts[0], known)
+        futures.archived[0] = archive_law(walk, depth, futures.archive, futures.archived[0], known)

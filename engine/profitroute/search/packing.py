@@ -183,7 +183,7 @@ def _search_last_route(
     for request in range(net.n):
         walk.state[request] = GONE if _is_taken(packer, level, request) else AVAILABLE
     walk.counters[EPOCH] = walk.counters[STAMP]
-    walk.futures.counts[1] += 1
+    walk.futures.epoch[0] += 1
     start_walk(net, guide, table, walk, first_stops, bound - offset, ~np.uint64(0) >> np.uint64(PLANS_A_WALK - count))
     while next_route(net, guide, table, walk, cutoff - offset, nodes):
         home = walk.path[walk.counters[DEPTH]]

@@ -15,7 +15,7 @@ from profitroute.search.cutoff import cutoff_above
 from profitroute.search.packing import LEVEL, Packer, Pool, pack
 from profitroute.search.tree import Slice, Subtree
 from profitroute.search.walk import open_branches
-from profitroute.search.walk_state import NODES, OPEN, PLANS_A_WALK, Guide, new_walk
+from profitroute.search.walk_state import NODES, OPEN, PLANS_A_WALK, Guide, new_epoch, new_walk
 
 _SEEN_SLOTS = 1 << 14
 
@@ -82,7 +82,7 @@ class PlanTree:
 class _PlanExplorer:
     def __init__(self, tree: PlanTree) -> None:
         net = tree.net
-        self._tree, self._pool, self._walk = tree, tree.routes.pool, new_walk(net, _SEEN_SLOTS)
+        self._tree, self._pool, self._walk = tree, tree.routes.pool, new_walk(net, _SEEN_SLOTS, new_epoch())
         self._packer = Packer(
             np.zeros(net.vehicles + 1, LEVEL),
             np.zeros((net.vehicles + 1, self._pool.masks.shape[1]), np.uint64),

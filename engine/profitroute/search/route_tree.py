@@ -1,6 +1,6 @@
 """The tree of one vehicle's routes at given prices: it finds the best, or lists all that come close."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from profitroute.kernels.routes import as_routes, mask_words, select
 from profitroute.model.plan import Plan
 from profitroute.search.tree import Slice, Subtree
 from profitroute.search.walk import next_route, open_branches, start_walk
-from profitroute.search.walk_state import DEPTH, GONE, NODES, Guide, Walk, new_walk
+from profitroute.search.walk_state import DEPTH, GONE, NODES, Guide, Walk, new_epoch, new_walk
 
 _MOST_FOUND = 4096
 _SEEN_SLOTS = 1 << 16
@@ -88,6 +88,7 @@ class RouteTree:
     floor: float
     window: float = np.inf
     slice_nodes: int = 100_000
+    epoch: int = field(default_factory=new_epoch)
 
     def root(self) -> Subtree:
         return Subtree((), float(self.guide.margin.sum()) + 1.0)
@@ -102,7 +103,7 @@ class RouteTree:
 class _RouteExplorer:
     def __init__(self, tree: RouteTree) -> None:
         n = tree.net.n
-        self._tree, self._walk = tree, new_walk(tree.net, _SEEN_SLOTS)
+        self._tree, self._walk = tree, new_walk(tree.net, _SEEN_SLOTS, tree.epoch)
         self._found = _FoundRoutes(
             np.zeros((_MOST_FOUND, mask_words(n)), np.uint64),
             np.zeros(_MOST_FOUND),

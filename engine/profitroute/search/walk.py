@@ -4,7 +4,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from profitroute.bounds.table import Table, block_at, completion, living_edge, read_row
-from profitroute.kernels.compiled import inlined, routine
+from profitroute.kernels.compiled import inlined, routine, whole
 from profitroute.kernels.lanes import WIDTH, prefetch
 from profitroute.kernels.network import Network
 from profitroute.kernels.timing import advance, clock_of, departure, mean_arrival, set_clock, table_time
@@ -35,7 +35,7 @@ def _visit(net: Network, guide: Guide, table: Table, walk: Walk, node: int, edge
     walk.counters[DEPTH] = depth
     prefetch(walk.seen, slot_of(walk))
     _mark(net, walk, node, 1)
-    step.arrival = table_time(net, clock_of(before), before.node, node)
+    step.arrival = table_time(net, clock_of(before), whole(before.node), node)
     on_board = hubs[before.hub].size + before.forgotten + (1 if 0 < node <= net.n else -1 if node else 0)
     step.value = before.value - net.cost[before.node, node]
     if edge >= 0:
@@ -49,7 +49,7 @@ def _visit(net: Network, guide: Guide, table: Table, walk: Walk, node: int, edge
     prefetch(table.graph.edges, hubs[step.hub].first_edge)
     step.forgotten = on_board - hubs[step.hub].size
     step.open_to = before.open_to & ~walk.barred_by[node - 1] if 0 < node <= net.n else before.open_to
-    clock, penalty, step.relief = advance(net, walk.laws, depth - 1, depth, clock_of(before), before.node, node)
+    clock, penalty, step.relief = advance(net, walk.laws, depth - 1, depth, clock_of(before), whole(before.node), node)
     set_clock(step, clock)
     step.load, step.delay_worth, step.best, step.opened_at = before.load + net.load[node], 0.0, -np.inf, 2**62
     step.value += guide.reward[node] - penalty
@@ -101,13 +101,13 @@ def _list_candidates(net: Network, table: Table, walk: Walk) -> int:
     for edge in range(graph.hubs[step.hub].first_edge, graph.hubs[step.hub + 1].first_edge):
         link = graph.edges[np.uint64(edge)]
         node = int(np.int64(link.node))
-        time, is_delivery = mean_arrival(net, clock_of(step), step.node, node), node > net.n
+        time, is_delivery = mean_arrival(net, clock_of(step), whole(step.node), node), node > net.n
         in_turn = walk.state[np.uint64(max(node - 1 - net.n * is_delivery, 0))] == is_delivery
         if node == 0:
             in_turn = depth > 0 and graph.hubs[step.hub].size + step.forgotten == 0
         prefetch(table.cells, (link.row + block_at(table, time)) * WIDTH)
         candidate = walk.candidates[np.uint64(count)]
-        candidate.edge, candidate.time = edge, table_time(net, clock_of(step), step.node, node)
+        candidate.edge, candidate.time = edge, table_time(net, clock_of(step), whole(step.node), node)
         count += in_turn & can_carry(net.vehicle, step.load + net.load[np.uint64(node)]) & is_in_time(net.vehicle, time)
     return count
 
@@ -145,17 +145,17 @@ def _open_overdue(net: Network, guide: Guide, table: Table, walk: Walk, bottom: 
     for request in overdue.by_gain:
         pickup, delivery = request + 1, request + 1 + net.n
         if walk.state[request] == ON_BOARD and _is_overdue(table, request, step.arrival):
-            if is_in_time(net.vehicle, mean_arrival(net, clock_of(step), step.node, delivery)):
-                _push(net, guide, walk, bottom, delivery, -1, step.promise, floor)
+            if is_in_time(net.vehicle, mean_arrival(net, clock_of(step), whole(step.node), delivery)):
+                _push(net, guide, walk, bottom, delivery, whole(-1), step.promise, floor)
         elif step.promise + overdue.best_gain[request] <= floor:
             if not step.forgotten:
                 break
         elif walk.state[request] == AVAILABLE and can_carry(net.vehicle, step.load + net.load[pickup]):
-            time = mean_arrival(net, clock_of(step), step.node, pickup)
+            time = mean_arrival(net, clock_of(step), whole(step.node), pickup)
             if _is_overdue(table, request, time) and is_in_time(net.vehicle, time):
                 gain = guide.reward[pickup] + overdue.skip_cost[pickup] - _debt(table, request, pickup, time)
                 gain -= table.late_rate * max(0.0, time - net.closes[pickup])
-                _push(net, guide, walk, bottom, pickup, -1, step.promise + gain, floor)
+                _push(net, guide, walk, bottom, pickup, whole(-1), step.promise + gain, floor)
 
 
 @inlined
@@ -177,7 +177,7 @@ def _open_children(net: Network, guide: Guide, table: Table, walk: Walk, thresho
         node = table.graph.edges[np.uint64(candidate.edge)].node
         bound = step.value - debt - costs[np.uint64(node)] + completion(table, candidate.edge, candidate.time)
         if bound > threshold:
-            _push(net, guide, walk, bottom, node, candidate.edge, bound, threshold)
+            _push(net, guide, walk, bottom, whole(node), candidate.edge, bound, threshold)
 
 
 @inlined
@@ -186,7 +186,11 @@ def _edge_to(net: Network, table: Table, walk: Walk, node: int) -> int:
     step, graph = walk.path[walk.counters[DEPTH]], table.graph
     for edge in range(graph.hubs[step.hub].first_edge, graph.hubs[step.hub + 1].first_edge):
         if graph.edges[edge].node == node:
-            return edge if living_edge(table, edge, table_time(net, clock_of(step), step.node, node))[0] >= 0 else -1
+            return (
+                edge
+                if living_edge(table, edge, table_time(net, clock_of(step), whole(step.node), node))[0] >= 0
+                else -1
+            )
     return -1
 
 
@@ -208,7 +212,7 @@ def start_walk(
     branch.node, branch.bound = -1, bound
     for node in stops:
         if branch.node >= 0:
-            _visit(net, guide, table, walk, branch.node, branch.edge)
+            _visit(net, guide, table, walk, whole(branch.node), whole(branch.edge))
         branch.node, branch.edge = node, _edge_to(net, table, walk, node)
         if branch.edge < 0 and table.is_stepped:  # the path was opened with a table that had later deadlines
             walk.counters[OPEN] = 0
@@ -228,7 +232,7 @@ def next_route(net: Network, guide: Guide, table: Table, walk: Walk, threshold: 
         counters[NODES] += 1
         _retreat(net, table, walk, branch.depth, threshold)
         if branch.node >= 0:
-            _visit(net, guide, table, walk, branch.node, branch.edge)
+            _visit(net, guide, table, walk, whole(branch.node), whole(branch.edge))
             step = walk.path[counters[DEPTH]]
             if step.node == 0:
                 step.best = step.value

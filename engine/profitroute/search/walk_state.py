@@ -1,5 +1,7 @@
 """What the search over one vehicle's stops reads, and its scratch space."""
 
+import secrets
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +14,8 @@ from profitroute.kernels.timing import CLOCK_FIELDS
 AVAILABLE, ON_BOARD, GONE = 0, 1, 2
 PLANS_A_WALK = 64
 DEPTH, OPEN, NODES, EPOCH, STAMP, STOPS_LEFT, ARCHIVED = range(7)
-_ARCHIVED_MASSES = 1 << 22
+_ARCHIVED_MASSES, _FUTURE_SLOTS = 1 << 22, 1 << 19
+_thread = threading.local()
 
 STEP = np.dtype(
     [
@@ -55,13 +58,29 @@ class Futures(NamedTuple):
     states: np.ndarray
     state: np.ndarray  # scratch
     archive: np.ndarray
-    counts: np.ndarray  # the masses archived, and the epoch
+    archived: np.ndarray
+    epoch: np.ndarray
 
 
-def new_futures(net: Network, slots: int) -> Futures:
-    words, masses = 3 + net.n // 64, 64 * slots * (net.rules.lattice > 0)
+def _new_futures(net: Network, slots: int) -> Futures:
+    words, masses = 3 + net.n // 64, max(32 * slots, 1 << 20) * (net.rules.lattice > 0)
     states, state = np.zeros((slots, words), np.uint64), np.zeros(words, np.uint64)
-    return Futures(np.zeros(slots, FUTURE), states, state, np.empty(masses, np.float32), np.array([0, 1]))
+    return Futures(np.zeros(slots, FUTURE), states, state, np.empty(masses, np.float32), *np.zeros((2, 1), np.int64))
+
+
+def new_epoch() -> int:
+    """Futures hold within one epoch: one tree, with the same requests to choose from."""
+    return secrets.randbits(62) + 1
+
+
+def _thread_futures(net: Network, epoch: int) -> Futures:
+    """They are facts, whichever task found them, so the thread keeps them for its next."""
+    if not net.rules.waits:
+        return _new_futures(net, 1)
+    kind = net.n, net.rules.lattice > 0
+    if getattr(_thread, "kind", None) != kind:
+        _thread.kind, _thread.futures = kind, _new_futures(net, min(1 << (net.n + 6), _FUTURE_SLOTS))
+    return _thread.futures._replace(epoch=np.array([epoch]))
 
 
 class Guide(NamedTuple):
@@ -96,7 +115,7 @@ class Walk(NamedTuple):
     futures: Futures
 
 
-def new_walk(net: Network, seen_slots: int) -> Walk:
+def new_walk(net: Network, seen_slots: int, epoch: int) -> Walk:
     """For the calling thread."""
     n, words, has_laws = net.n, (2 * net.n + 64) // 64, net.rules.lattice > 0
     return Walk(
@@ -113,5 +132,5 @@ def new_walk(net: Network, seen_slots: int) -> Walk:
         np.zeros(seen_slots * has_laws, SEEN_LAW),
         np.empty(_ARCHIVED_MASSES * has_laws, np.float32),
         laws_for(net),
-        new_futures(net, int(__import__("os").environ.get("FS", 1 << 19)) if net.rules.waits else 1),
+        _thread_futures(net, epoch),
     )

@@ -20,13 +20,23 @@ def toy_network() -> Network:
     return build_network(Instance([request], Fleet(1, 1.0), Stop(0.0, 0.0)))
 
 
-def warm_up_trees() -> None:
+def warm_up_walks() -> None:
     net, prices = toy_network(), np.zeros(1)
     guide, table = build_guide(net, node_rewards(net, prices)), no_table(net)
     routes = RouteTree(net, guide, table, 0.0)
-    beam_routes(net, guide.reward, table, 1, 0, np.inf, stopping=bool)
     listed = routes.explorer().explore(routes.root(), 0.0, 10).listed
     assert listed
-    charges(frozen(listed.masks, np.uint64), np.arange(1), prices, np.zeros((0, 3), np.int64), np.zeros(0))
-    for tree in (PlanTree(net, guide, table, sort_routes(net, listed, prices, 9.0, 9.0), 0.0), PaperTree(net)):
-        tree.explorer().explore(tree.root(), 0.0, 10)
+    tree = PlanTree(net, guide, table, sort_routes(net, listed, prices, 9.0, 9.0), 0.0)
+    tree.explorer().explore(tree.root(), 0.0, 10)
+
+
+def warm_up_other_searches() -> None:
+    net, tree = toy_network(), PaperTree(toy_network())
+    beam_routes(net, np.zeros(3), no_table(net), 1, 0, np.inf, stopping=bool)
+    charges(frozen([[1]], np.uint64), np.arange(1), np.zeros(1), np.zeros((0, 3), np.int64), np.zeros(0))
+    tree.explorer().explore(tree.root(), 0.0, 10)
+
+
+def warm_up_trees() -> None:
+    warm_up_walks()
+    warm_up_other_searches()

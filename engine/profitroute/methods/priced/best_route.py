@@ -7,6 +7,7 @@ import numpy as np
 from profitroute.bounds.table import Table
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
+from profitroute.methods.priced import tuning
 from profitroute.parallel.frontier import Frontier
 from profitroute.runtime.workers import Workers
 from profitroute.search.guide import build_guide
@@ -24,6 +25,9 @@ class BestRouteSearch:
             [self._least, *(start.bound for start in tree.explorer().explore(tree.root(), -np.inf, 1).rest)]
         )
 
+    def _tree(self, floor: float, window: float) -> RouteTree:
+        return RouteTree(*self._parts, floor, window, tuning.slice_nodes(self._parts[0]))
+
     def run(
         self,
         workers: Workers,
@@ -37,11 +41,11 @@ class BestRouteSearch:
         # Lower a floor step by step: each search that finds nothing above it is a proof, however the next one ends.
         while self.most > self._least and workers.nodes < last_node:
             floor = max(self.most - step, self._least)
-            frontier = Frontier(RouteTree(*self._parts, floor, window))
+            frontier = Frontier(self._tree(floor, window))
             best = workers.search_routes(frontier, keep, last_node - workers.nodes)
             self.most = min(self.most, max(floor, best, frontier.bound))
             on_step()
             if frontier.finished and best > floor:
-                workers.search_routes(Frontier(RouteTree(*self._parts, best - window, window)), keep, nodes / 10)
+                workers.search_routes(Frontier(self._tree(best - window, window)), keep, nodes / 10)
                 break
         return workers.nodes < last_node

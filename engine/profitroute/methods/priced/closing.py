@@ -71,7 +71,8 @@ class Closing:
             self._let_annealer_catch_up()
         current, began = self._round, self._work
         self._checkpointer.describe = self._describe
-        self._resolution.suit_best_plan()
+        if current.target <= run.cutoff:  # only the last round has to be exact
+            self._resolution.suit_best_plan()
         root.cover(root.rounds.top - current.target)
         if not current.packing:
             kinds = np.flatnonzero(root.prices.quota.vehicles).tolist()

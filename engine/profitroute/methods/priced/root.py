@@ -165,7 +165,7 @@ class Root:
         self._make_room()
         while not self._rebuild_table(self._columns.centre):
             self._make_room()
-        nodes = (tuning.LEAST_PRICING_NODES * tuning.NODE_WORK + tables.work) / tuning.node_work(self._net)
+        nodes = tuning.pricing_nodes(self._net, tables.work)
         case.prices = prices = self._columns.exactly(self.table, nodes)
         case.rounds, case.slack = Rounds(run, self._net, prices, scale), math.inf
         self._checkpointer.describe = self.describe
@@ -184,8 +184,8 @@ class Root:
 
     def _price_by_table(self, is_own: bool = True) -> None:
         if all(table.graph.tracks_loads for table in self.table):
-            widest = min(3 * tuning.NARROWEST_BEAM + tuning.BEAM_A_TABLE_WORK * self._tables.work, tuning.WIDEST_BEAM)
-            self._columns.by_beam(self.table, int(widest), tuning.TABLE_STEPS, is_own)
+            widest = tuning.widest_beam(self._net, self._tables.work)
+            self._columns.by_beam(self.table, widest, tuning.TABLE_STEPS, is_own)
 
     def cover(self, loss: float) -> None:
         """Make sure that the table knows every route that loses less. Raises OutOfReach if no such table fits."""

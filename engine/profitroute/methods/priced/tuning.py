@@ -79,7 +79,16 @@ REPEAT_COST = 0.1  # scales that such a route pays for each repeat
 TABLES_BEFORE_CHEAPER_REPEATS = 2
 WASTEFUL_LISTING = 500  # nodes for each listed route, about ten times the usual; then too, repeats get cheaper
 NEAR_BEST = 0.1  # scales by which a route may miss the best and still go to the LP
-LEAST_PRICING_NODES = 1e6  # for proving ρ, beside as much work as the table took
+
+
+def widest_beam(net: Network, table: float) -> int:
+    return int(min(3 * NARROWEST_BEAM + BEAM_A_TABLE_WORK * table * NODE_WORK / node_work(net), WIDEST_BEAM))
+
+
+def pricing_nodes(net: Network, table: float) -> float:
+    """For proving ρ. A table at mean times stays loose at any prices, so there it is worth many more."""
+    return 1e6 + table / NODE_WORK + 1e7 * (net.rules.lattice > 0)
+
 
 # Step 3: the table
 
