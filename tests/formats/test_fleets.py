@@ -128,6 +128,11 @@ def test_an_order_names_a_skill_in_its_own_spelling(heading, cell):
     assert day("id,capacity,Tail lift\na,4,yes", heading, cell).requests[0].skills == ("Tail lift",)
 
 
+@pytest.mark.parametrize(("heading", "cell"), [("skills", "Ramp"), ("Ramp", "yes")])
+def test_a_skill_that_no_vehicle_has_still_counts(heading, cell):
+    assert "no vehicle has the skill 'Ramp': row 2" in "".join(day("id,capacity,Ramp\na,4,no", heading, cell).notes)
+
+
 def test_vehicles_with_their_own_homes_and_shifts_need_no_depot_and_no_day():
     fleet = "driver,capacity,home_lat,home_lon,shift\nA,4,52.4,13.2,22:00-6:00\nB,4,52.6,13.4,20:00-4:00"
     instance = day(fleet, cell="1:00", depot=None, day_start=None)
@@ -154,10 +159,10 @@ def test_a_limit_that_the_orders_lack_is_dropped_and_a_rule_that_we_lack_gets_a_
         ("id,capacity\na,1,200", {}, "row 2: the row has 3 cells"),
         ("id,capacity,count\na,4,0", {}, "no vehicles left"),
         ("id,capacity", {}, "the fleet has no vehicles"),
-        ("id,count\na,1", {}, "no capacity for 'a'"),
+        ("id,count\na,1", {}, r"'a' \(row 2\) has no capacity"),
         ("id,quantity\na,1", {}, "could be the number of vehicles or their capacity"),
         ("id,pallets,weight\na,4,800", {}, "no column is surely for the vehicles' limit on 'pallets'"),
-        ("id,capacity,start\na,4,north", {}, "the fleet's 'a': 'north' needs coordinates"),
+        ("id,capacity,start\na,4,north", {}, r"the fleet's 'a' \(the StringIO, row 2\): 'north' needs coordinates"),
         ("id,capacity,start\na,4,anywhere", {}, "can only be an end"),
         ("id,capacity,start_x,start_y\na,4,1,2", {}, "it has x and y, but the orders do not"),
         ("id,capacity,start_lat,start_lon\na,4,52.4,", {}, "row 2: start: give x and y, or lat and lon"),

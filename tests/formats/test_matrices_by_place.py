@@ -49,6 +49,12 @@ def test_numbers_are_labels_where_there_are_any_and_else_rows_from_0(tmp_path, l
     assert distances(orders("place", keys), distances=matrix_file(tmp_path, labels), depot_place=keys[0]) == expected()
 
 
+def test_a_sites_number_does_not_reorder_a_matrix_by_stop(tmp_path):
+    by_stop = np.arange(25).reshape(5, 5)
+    np.savetxt(tmp_path / "matrix.csv", by_stop, "%d", ",")
+    assert distances(orders("location", [3, 4, 1]), distances=tmp_path / "matrix.csv") == by_stop.tolist()
+
+
 def test_a_vehicles_start_has_its_row(tmp_path):
     for labels, keys, column in (
         (["depot", *NAMES[1:]], ["depot", *NAMES[1:]], "start"),

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from profitroute import InputError, Result, evaluate, read, read_config, read_plan, write_plan
+from profitroute.model.plan import typed_route
 from profitroute.model.result import Stats
 
 ROUNDS = int(os.environ.get("PROFITROUTE_MUTATIONS", "200"))
@@ -60,12 +61,22 @@ def mutate_workbook(data, dice):
 
 def use(instance):
     n = len(instance.requests)
-    assert math.isfinite(evaluate(instance, [range(1, 2 * n + 1)]).objective)
+    route = typed_route(range(1, 2 * n + 1), instance.vehicle_kinds[0].id)
+    assert math.isfinite(evaluate(instance, [route]).objective)
     json.dumps(instance.to_dict(), allow_nan=False)
 
 
 def use_orders(path):
     use(read(path, **read_config(SAMPLES / "orders.toml").instance | {"capacity": "2 t"}))
+
+
+def use_fleet(orders, fleet):
+    use(read(orders, fleet=fleet, depot="52.47,13.385"))
+
+
+def use_places(matrix):
+    orders = io.StringIO("id,revenue,quantity,pickup_place,delivery_place\na,9,1,1,2\nb,9,1,2,0")
+    use(read(orders, distances=matrix, vehicles=1, capacity=1))
 
 
 def use_plan(path, instance=INSTANCE):
@@ -79,6 +90,8 @@ def stop_list(path):
 
 MATRIX = "km;depot;Müller pickup;b pickup;Müller delivery;b delivery\n" + "0;1,5;2;3;4\n" * 5
 REPLY = {"code": "Ok", "durations": [[1] * 5] * 5, "distances": [[2] * 5] * 5, "sources": [{"location": [11.5, 48.1]}]}
+BY_PLACE = ",0,1,2\n0,0,1.5,2\n1,3,0,4\n2,5,6,0\n"
+VROOM = read(SAMPLES / "vroom.json", require_all=True)
 CITY = DATA / "formats/sartori_buriol.txt"
 ISLAND = {"depot": "21.328,-157.881", "vehicles": 1, "capacity": 4}
 READERS = {
@@ -105,10 +118,16 @@ READERS = {
     "plan.csv": (None, use_plan),
     "plan.xlsx": (None, use_plan),
     "solution.txt": (DATA / "formats/solution.txt", use_plan),
+    "pallets.csv": (SAMPLES / "pallets.csv", lambda path: use_fleet(path, SAMPLES / "fleet.csv")),
+    "fleet.csv": (SAMPLES / "fleet.csv", lambda path: use_fleet(SAMPLES / "pallets.csv", path)),
+    "places.csv": (BY_PLACE, use_places),
+    "vroom.json": (SAMPLES / "vroom.json", lambda path: use(read(path, require_all=True))),
+    "vroom-open.json": (DATA / "inputs/vroom-open-routes.json", lambda path: use(read(path, revenue=1))),
+    "vroom-solution.json": (DATA / "formats/vroom-solution.json", lambda path: use_plan(path, VROOM)),
 }
 
 
-@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:.*NOT applied")
 @pytest.mark.parametrize("name", READERS)
 def test_mutated_files_give_a_result_or_a_clear_error(tmp_path, name):
     (source, reader), path, dice = READERS[name], tmp_path / name, random.Random(name)
@@ -128,4 +147,6 @@ def test_mutated_files_give_a_result_or_a_clear_error(tmp_path, name):
         except InputError as error:
             refusals.append(str(error))
     assert refusals
-    assert [m for m in refusals if not (m.startswith(f"{path}: ") and m.isprintable() and len(m) < 700)] == []
+    # What a fleet and its orders disagree on is reported for the orders.
+    files = (f"{path}: ", f"{SAMPLES / 'pallets.csv'}: ")
+    assert [m for m in refusals if not (m.startswith(files) and m.isprintable() and len(m) < 700)] == []

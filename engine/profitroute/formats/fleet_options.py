@@ -98,7 +98,7 @@ def _replace_fleet(document: dict[str, Any], reading: Reading) -> None:
     depots = _Depots(document, reading)
     document["fleet"] = []
     for vehicle in options.fleet:
-        with located(f"the fleet's {quote(vehicle.id)}"):
+        with located(vehicle.called):
             document["fleet"].append(_vehicle_type(vehicle, document, depots, options))
     document["depots"] = depots.entries
     for name in (*_OF_EVERY_VEHICLE, "distance_cost"):

@@ -90,7 +90,7 @@ def service_level(name: str, value: Any) -> float:
 
 def names_in(text: str) -> list[str]:
     """Skills in one cell: "tail lift, ADR"."""
-    return [name for part in re.split(r"[,;|\n]", text) if (name := part.strip())]
+    return [name for part in re.split(r"[,;|\n]", text) if (name := " ".join(part.split()))]
 
 
 def is_none(value: Any) -> bool:

@@ -24,6 +24,8 @@ class Reading:
     places: dict[int, str] = field(default_factory=dict)  # by node: its label or row in a matrix by place
     in_minutes: bool = False
     in_kilometres: bool = False
+    places_may_be_rows: bool = True  # not if their column was guessed: a site's number is only a label
+    skill_columns: list[Any] = field(default_factory=list)  # the fleet's headings over yes and no
     states_its_units: bool = False  # so that no time can be in another than it seems
     minute_costs: dict[str, float] = field(default_factory=dict)  # of driving, by vehicle type
     stated: set[str] = field(default_factory=set)  # such as "costs.distance": what the file or an option gave

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
-from profitroute.errors import InputError, listed, located, quote, unknown_name
+from profitroute.errors import InputError, located, quote, unknown_name
 from profitroute.formats import option_values
 from profitroute.formats.loads import Capacity, Limit, parse_capacity
 from profitroute.formats.sheets.clock_cell import ClockCell
@@ -43,9 +43,14 @@ class Vehicle:
     end: Place | None = None
     shift: tuple[ShiftSide, ShiftSide] = (None, None)
     skills: tuple[str, ...] = ()
+    origin: str = ""  # its file and row
+
+    @property
+    def called(self) -> str:
+        return f"the fleet's {quote(self.id)} ({self.origin})"
 
 
-_KEYS = tuple(field.name for field in fields(Vehicle))
+_KEYS = tuple(field.name for field in fields(Vehicle) if field.name != "origin")
 
 
 def checked_vehicles(entries: Iterable[tuple[str, Any]]) -> tuple[Vehicle, ...]:
@@ -59,7 +64,7 @@ def checked_vehicles(entries: Iterable[tuple[str, Any]]) -> tuple[Vehicle, ...]:
             vehicle = _vehicle(entry, number)
             if first.setdefault(vehicle.id, where) != where:
                 raise InputError(f"duplicate id {quote(vehicle.id)}, also in {first[vehicle.id]}")
-            vehicles.append(vehicle)
+            vehicles.append(replace(vehicle, origin=where))
     if not vehicles:
         raise InputError("the fleet has no vehicles")
     return tuple(vehicles)
@@ -148,8 +153,8 @@ def with_common_spelling(vehicles: tuple[Vehicle, ...]) -> tuple[Vehicle, ...]:
 
 def with_common_loads(vehicles: tuple[Vehicle, ...], default: Capacity | None) -> tuple[Vehicle, ...]:
     """Every vehicle with the same loads, in one order and one unit."""
-    if lacking := [quote(each.id) for each in vehicles if not (each.capacity or default)]:
-        raise InputError(f"the fleet gives no capacity for {listed(lacking, 3)}: add one, or give --capacity")
+    if lacking := next((each for each in vehicles if not (each.capacity or default)), None):
+        raise InputError(f"{lacking.called} has no capacity: add one, or give --capacity")
     capacities = [each.capacity or default or () for each in vehicles]
     model = capacities[0]
     common = []
@@ -159,8 +164,8 @@ def with_common_loads(vehicles: tuple[Vehicle, ...], default: Capacity | None) -
             capacity = tuple(by_name[compact(limit.name)] for limit in model)
         names = ([compact(limit.name) for limit in limits] for limits in (capacity, model))
         if next(names) != next(names):
-            raise InputError(f"{quote(vehicle.id)} and {quote(vehicles[0].id)} must give a capacity for the same loads")
-        with located(f"the capacity of {quote(vehicle.id)}"):
+            raise InputError(f"{vehicle.called} must have a capacity for the same loads as {quote(vehicles[0].id)}")
+        with located(f"the capacity of {vehicle.called}"):
             common.append(replace(vehicle, capacity=tuple(map(_in_unit_of, capacity, model))))
     return tuple(common)
 

@@ -16,6 +16,7 @@ _IDS = (
     *("id", "vehicleid", "vehicle", "name", "vehiclename", "fahrzeug", "registration", "plate", "van", "truck"),
     *("vehicletype", "type", "driver", "drivername"),
 )
+_NO_SKILLS = {"break", "breaks", "lunch", "rest", "overtime"}
 _END_WORDS = dict.fromkeys(("start", "home", "depot", "base", "origin", ""), "start") | {"end": "end", "finish": "end"}
 _PLACE_FIELDS = {alias: field for alias, field in STOP.items() if field in ("x", "y", "lat", "lon", "name", "place")}
 _PLACE_FIELDS |= {"": "name", "location": "name", "depot": "name", "index": "place"}
@@ -78,7 +79,8 @@ def _field(heading: object, index: int, cells: list[object]) -> str:
         raise InputError(f"the column {quote(heading)} could be the number of vehicles or their capacity; say which")
     if compact(heading) in ENDS and all(map(as_clock, cells)):
         return "shift_earliest" if compact(heading) == "start" else "shift_latest"
-    if field in ("", "capacity") and all(map(is_yes_or_no, cells)) and not all(str(c)[0].isdigit() for c in cells):
+    is_flag = all(map(is_yes_or_no, cells)) and not all(str(cell)[0].isdigit() for cell in cells)
+    if is_flag and field in ("", "capacity") and _NO_SKILLS.isdisjoint(heading_words(heading)):
         return f"skills {index}"
     return f"capacity {index}" if field == "capacity" else field
 

@@ -30,6 +30,9 @@ def read_fleet_option(reading: Reading) -> None:
     elif isinstance(source, str | os.PathLike) or hasattr(source, "read"):
         with located(source_name(source)):
             _keep(table_vehicles(_in_file(source, reading), reading), reading)
+        name, fleet = source_name(source), reading.options.fleet
+        # Later messages are headed by the orders' file.
+        reading.options = replace(reading.options, fleet=tuple(replace(v, origin=f"{name}, {v.origin}") for v in fleet))
     elif source:
         _keep(source, reading)
 

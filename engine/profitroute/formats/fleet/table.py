@@ -30,6 +30,7 @@ def table_vehicles(found: Found, reading: Reading) -> tuple[Vehicle, ...]:
         columns, unused = map_columns(found.header, rows)
     if rows and found.table.delimiter:
         check_widths(found, rows, columns)
+    reading.skill_columns = [found.header.cells[i] for name, i in columns.items() if name.startswith("skills ")]
     _tell_unused(found.header, rows, unused, reading)
     cells = [
         {name: Cell(row.cell(i), found.table, row.number, found.header.cells[i]) for name, i in columns.items()}
@@ -120,7 +121,7 @@ def _text(cell: Cell) -> str:
 
 
 def _name(cell: Cell) -> str:
-    return cell_text(cell.heading).strip(" ?")
+    return " ".join(cell_text(cell.heading).split()).strip(" ?")
 
 
 def _flag(cell: Cell) -> bool:
@@ -143,7 +144,7 @@ def _distance_cost(cell: Cell, numbers: Numbers) -> float:
     value, _, unit = cell.value.partition("/") if isinstance(cell.value, str) else (cell.value, "", "")
     words = heading_words(unit or str(cell.heading).replace("(", " ").replace("[", " "))
     if unit and not units.KILOMETRES.keys() & words:
-        raise cell.refusal(f"{quote(unit)} is no unit of distance; write as in 0.9/km or 1.4/mi")
+        raise cell.refusal(f"{quote(cell.value)} is no cost for a distance; write as in 0.9/km or 1.4/mi")
     if {"cent", "cents", "ct", "pence", "p", "100"} & {*words}:
         raise cell.refusal("give the cost of one km or mile, in the currency of the revenues")
     size = next((units.KILOMETRES[word] for word in words if word in units.KILOMETRES), 1.0)

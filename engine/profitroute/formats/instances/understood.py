@@ -58,7 +58,7 @@ def _vehicles(instance: Instance, kind: VehicleKind, reading: Reading) -> list[s
 
 
 def _vehicle_type(instance: Instance, kind: VehicleKind, reading: Reading) -> str:
-    start, end = (node and instance.stops[node].name for node in (kind.start, kind.end))
+    start, end = (instance.stops[node or 0].name for node in (kind.start, kind.end))
     way = (
         "ending anywhere" if kind.end is None else "and back" if kind.end == kind.start else f"to {end or 'the depot'}"
     )

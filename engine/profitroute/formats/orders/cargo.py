@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from profitroute.errors import listed, quote
-from profitroute.formats.loads import Capacity, Limit, load_name
+from profitroute.formats.loads import ANY_LOAD, Capacity, Limit, load_kind, load_name
 from profitroute.formats.option_values import names_in
 from profitroute.formats.options import ReadOptions
 from profitroute.formats.orders.layouts import Order
@@ -19,7 +19,7 @@ from profitroute.formats.vehicles import skill_key
 from profitroute.model.limits import MAX_MAGNITUDE
 
 
-def fleet_skills(options: ReadOptions) -> dict[str, str]:
+def _fleet_skills(options: ReadOptions) -> dict[str, str]:
     """The fleet's spelling of each, by `skill_key`."""
     return {skill_key(skill): skill for vehicle in options.fleet or () for skill in vehicle.skills}
 
@@ -34,6 +34,10 @@ def cargo_columns(
     if matched and (idle := [limit for n, limit in enumerate(options.limits) if n not in matched]):
         names = listed(quote(limit.name or limit.kind) for limit in idle)
         reading.notes.append(f"the fleet's limit on {names} has no effect, as the orders have no such column")
+    for number, index in matched.items():
+        limit, heading = options.limits[number] if options.limits else None, free.get(index)
+        if limit and limit.name and heading and load_kind(heading) == ANY_LOAD != limit.kind:
+            reading.notes.append(f"took {quote(heading)} as the load that the limit on {quote(limit.name)} is for")
 
     def kept(capacity: Capacity) -> Capacity:
         """Without names, as their order is that of the columns now."""
@@ -41,9 +45,10 @@ def cargo_columns(
 
     fleet = options.fleet and tuple(replace(each, capacity=kept(each.capacity)) for each in options.fleet)
     reading.options = replace(options, fleet=fleet, capacity=options.capacity and kept(options.capacity))
+    skills = {*_fleet_skills(options), *map(skill_key, reading.skill_columns)}
     for index, heading in free.items():
         is_flag = all(is_blank(row.cell(index)) or is_yes_or_no(row.cell(index)) for row in body)
-        if is_flag and skill_key(heading) in fleet_skills(options) and index not in columns.values():
+        if is_flag and skill_key(heading) in skills and index not in columns.values():
             columns[f"skills {index}"] = index
     return columns
 
@@ -54,7 +59,7 @@ class Cargo:
         self._loads = {
             field: LoadColumn(field, numbers, unit) for field, unit in zip(load_fields(len(units)), units, strict=True)
         }
-        self._skills = fleet_skills(options)
+        self._skills = _fleet_skills(options)
         self._blank_rows: dict[str, list[int]] = {}
         self.units = [column.unit for column in self._loads.values()]
         headings = [orders[0][field].heading for field in self._loads] if orders else []

@@ -8,7 +8,7 @@ from typing import Any
 from profitroute.errors import InputError, closest, listed, quote
 from profitroute.formats import headings
 from profitroute.formats.headings import END_WORDS, ENDS, IGNORE, LOAD_FIELDS, REQUEST, STOP
-from profitroute.formats.orders.cargo import cargo_columns, fleet_skills
+from profitroute.formats.orders.cargo import cargo_columns
 from profitroute.formats.orders.ignored import unapplied_warning
 from profitroute.formats.orders.layouts import STOP_TYPES
 from profitroute.formats.reading import Reading
@@ -64,7 +64,7 @@ def map_columns(header: Row, body: Sequence[Row], choices: Mapping[str, str], re
         raise InputError(f"{misfit} is a field of tables with one row a stop; here give pickup_… or delivery_…")
     columns |= cargo
     for name, indices in _candidates(free, sure, columns).items():
-        if name == "skills" and not fleet_skills(reading.options):
+        if name == "skills" and not reading.options.fleet:
             continue
         if len(indices) > 1 and not name.endswith("name"):
             raise InputError(f"the columns {_both(free, indices)} both give {name}; {_choose_one(name)}")
@@ -81,6 +81,7 @@ def map_columns(header: Row, body: Sequence[Row], choices: Mapping[str, str], re
             both = ', or give each its limit, as in --capacity "weight=800, volume=11"' * (name == "quantity")
             raise InputError(f"the columns {_both(free, indices)} could both be {name}; {_choose_one(name)}{both}")
         columns[name] = indices[0]
+        reading.places_may_be_rows &= not name.endswith("place")
         meaning = f"{name} (a window of that one moment)" if name.endswith("time") else name
         if compact(heading := free.pop(indices[0])) != compact(meaning):
             guessed.append(f"{quote(heading)} as {meaning}")

@@ -76,6 +76,8 @@ def orders_document(tables: list[Table], reading: Reading, surely_table: bool = 
     document: dict[str, Any] = {"depot": dict.fromkeys(axes), "requests": requests, "clock": times.clock}
     if depot and options.has_matrix and (name := depot.get("name")) and not name.blank:
         document["depot"]["name"] = cell_text(name.value)[:MAX_TEXT_LENGTH]  # it may be the label of its row
+    elif options.depot_place != given.depot_place and not (options.depot_place or "").isdecimal():
+        document["depot"]["name"] = options.depot_place  # the first vehicle's start
     document["load_names"] = cargo.names
     return document | _road_defaults("lat" in axes, bool(times.clock), options, reading.notes)
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from profitroute.errors import InputError, located, quote
+from profitroute.errors import InputError, located
 from profitroute.formats.options import ReadOptions
 from profitroute.formats.orders.times import Times
 from profitroute.formats.sheets.clock_cell import ClockCell, date_readings
@@ -52,7 +52,7 @@ def _end(start: Any, end: Any) -> float:
 def with_shifts_in_minutes(options: ReadOptions, times: Times) -> tuple[Vehicle, ...]:
     vehicles = []
     for vehicle in options.fleet:
-        with located(f"the fleet's {quote(vehicle.id)}"):
+        with located(vehicle.called):
             start, end = times.own_shift(*vehicle.shift) if vehicle.shift != (None, None) else (None, None)
             leave, due = times.shift[0] if start is None else start, times.shift[1] if end is None else end
             if leave is not None and due is not None and due < leave:

@@ -32,7 +32,7 @@ def match_loads(
             return {0: chosen.get(ANY_LOAD, next(iter(chosen.values())))}
         alike = [index for index, kind in kinds.items() if kind == capacity[0].kind]
         has_quantity = any(compact(split_heading(heading)[0]) in ("quantity", "qty") for heading in free.values())
-        return {0: alike[0]} if len(alike) == 1 and not has_quantity else {}
+        return {0: alike[0]} if len(alike) == 1 and (of_a_fleet or not has_quantity) else {}
     matched: dict[int, int] = {}
     for by_name in (True, False):
         for number, limit in enumerate(capacity):

@@ -49,7 +49,9 @@ def rows_by_place(
     names_stops = any(0 < (node or 0) <= 2 * len(instance.requests) for node in nodes)
     if instance.depot.place is not None or (names_stops and size == len(instance.stops)):
         return None
-    if places.are_among(labels) and (places.are_numbered or labels not in _numberings(size)):
+    if labels == _numberings(size)[0] and places.fit_by_number(size):
+        return places.rows_by_number(size, notes)
+    if places.are_among(labels) and (places.are_numbered or labels not in _numberings(len(instance.stops))):
         return places.rows_by_label(labels)
     if size != len(instance.stops) or places.fit_by_number(size):
         return places.rows_by_number(size, notes)

@@ -34,7 +34,7 @@ _TWO_WAYS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?!\d)")
 
 def csv_matrix(text: str, instance: Instance, reading: Reading) -> NDArray[np.float64]:
     """By node, or by place if the instance's stops have one."""
-    places, notes = Places(instance, reading.places), reading.notes
+    places, notes = Places(instance, reading), reading.notes
     text, delimiters = declared_delimiters(text)
     delimiter = _delimiter(text, delimiters, len(instance.stops))
     firsts = [clean(row.cells[0]) for row in islice(_rows(text, delimiter), MOST_ROWS)]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from profitroute.errors import InputError, listed, quote
+from profitroute.formats.reading import Reading
 from profitroute.model.instance import Instance
 
 HOW_TO_SHARE = "for a row for each address, label the rows with the stops' names, or give pickup_place and so on"
@@ -21,14 +22,16 @@ def label_key(label: str) -> str:
 class Places:
     """What the input says of each node's place: a key from a column or an option, and else its name."""
 
-    def __init__(self, instance: Instance, keys: dict[int, str]) -> None:
-        self._instance, self._keys = instance, keys
+    def __init__(self, instance: Instance, reading: Reading) -> None:
+        self._instance, self._keys, self._may_be_rows = instance, reading.places, reading.places_may_be_rows
         self._ends = range(1, 2 * len(instance.requests) + 1)
-        self._labels = [keys.get(node) or stop.name for node, stop in enumerate(instance.stops)]
+        self._labels = [self._keys.get(node) or stop.name for node, stop in enumerate(instance.stops)]
 
     @property
     def are_numbered(self) -> bool:
-        return bool(self._ends) and all(self._keys.get(node, "").isdecimal() for node in self._ends)
+        return (
+            self._may_be_rows and bool(self._ends) and all(self._keys.get(node, "").isdecimal() for node in self._ends)
+        )
 
     def are_among(self, labels: Sequence[str]) -> bool:
         """Whether these are labels of places: each is there once, and most stops have theirs among them."""

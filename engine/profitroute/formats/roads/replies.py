@@ -57,7 +57,7 @@ def _rows_of_nodes(reply: dict[str, Any], size: int, instance: Instance, reading
     """None unless the reply has a row for each place."""
     if instance.depot.place is not None:
         return [stop.place or 0 for stop in instance.stops]
-    places = Places(instance, reading.places)
+    places = Places(instance, reading)
     if places.fit_by_number(size):
         return places.rows_by_number(size, reading.notes)
     return None if size == len(instance.stops) else rows_by_waypoint(reply, size, instance)
