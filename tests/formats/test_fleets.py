@@ -194,7 +194,7 @@ def test_options_override_every_type_of_an_instance_file():
         ("hired van", 5, 2, 480),
     ]
     for options in ({"capacity": [9, 900]}, {"vehicles": 2}):
-        with pytest.raises(InputError, match="'12 t', '7.5 t', 'hired van'"):
+        with pytest.raises(InputError, match=r"'12 t', '7\.5 t', 'hired van'"):
             read(PALLETS, **options)
 
 

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from cli_support import ROOT
+from profitroute import read
 
 
 def benchmark(*arguments):
@@ -37,3 +38,30 @@ def test_the_projection_keeps_the_serial_time_and_the_longest_subtree(monkeypatc
     least, cautious = project({"wall": 36, "stats": {"workers": 2, "profile": profile}}, cores=16)
     assert least == pytest.approx(4 + 32 / 8)
     assert cautious == pytest.approx(4 + 8 + 12 + 8 / 8)
+
+
+def test_every_shipped_day_and_slow_case_is_in_a_suite_and_reads(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(ROOT / "scripts/benchmark")
+    from instances import as_keywords, instance_file, reading_options
+    from suites import GROUPS
+
+    paths = set()
+    for group in ("slow", "days", "pallets"):
+        for job in GROUPS[group]:
+            paths.add(path := instance_file(job.instance, None, tmp_path))
+            assert read(path, **as_keywords(reading_options(job.instance, path))).windows.wait == (group != "slow")
+    shipped = (path for folder in ("days", "slow") for path in (ROOT / "configs" / folder).iterdir())
+    assert paths == {path for path in shipped if path.suffix != ".toml"}
+
+
+def test_the_hard_window_tables_count_published_distances_and_list_the_rest(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(ROOT / "scripts/benchmark")
+    from records import Records
+    from waiting_tables import hard_window_files, hard_windows
+
+    records, run = Records(tmp_path / "results.jsonl"), {"role": "priced", "time_limit": 120, "wall": 4.0}
+    records.add(run | {"instance": "lc101@hard", "status": "optimal", "objective": -828.9449, "gap": 0})
+    records.add(run | {"instance": "lc103@hard", "status": "feasible", "objective": -1035.36, "gap": 0.02})
+    records.add(run | {"instance": "lc103@hard", "role": "vroom", "objective": None})
+    assert hard_windows(records).endswith("| Li & Lim, series 1 | 120 | 4.0 | 1 of 2 | 1 of 2 | – | 0 of 1 | – |")
+    assert hard_window_files(records).endswith("--: |\n| lc103 | 120 | 1,035.35 | 1,035.36 | 2.00% | – | no plan | – |")

@@ -51,7 +51,7 @@ def test_the_other_pages_examples_run(checkout):
     for _, block in blocks("formats.md", "python"):
         exec(block, names := {"profitroute": profitroute})
     assert names["result"].status == "optimal"
-    for page in ("formats.md", "spreadsheets.md"):
+    for page in ("formats.md", "spreadsheets.md", "fleets.md"):
         for _, block in blocks(page, "toml"):
             (checkout / "preset.toml").write_text(block)
             assert profitroute.read_config("preset.toml").instance
