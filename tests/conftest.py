@@ -1,5 +1,9 @@
+import sys
+
 import pytest
 
+from profitroute.methods.priced.annealer import Annealer
+from profitroute.methods.priced.closing import Closing
 from profitroute.runtime.compilation import compile_kernels, is_compiled
 from profitroute.runtime.run import Run
 
@@ -9,3 +13,13 @@ def _compiled_kernels():
     """Otherwise the first test with a time limit would spend it on compiling."""
     if not is_compiled():
         compile_kernels(Run(None, 0.0, None, None), cores=2)
+
+
+@pytest.fixture
+def no_heuristic(monkeypatch):
+    """On small cases the heuristic finds the optimum at once, which would hide a proof that prunes too much."""
+    for turn in ("_anneal", "_squeeze", "catch_up"):
+        monkeypatch.setattr(Annealer, turn, lambda *_, **__: None)
+    monkeypatch.setattr(Closing, "_mix_plans", lambda *_: None)
+    monkeypatch.setattr(Closing, "_look_for_plans", lambda *_, **__: None)
+    monkeypatch.setattr(sys.modules["profitroute.solve"], "greedy_routes", lambda _: None)

@@ -1,13 +1,18 @@
 """Instances and plans that use waiting, service levels, vehicle types and several loads."""
 
+import functools
+import json
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from analysis_cases import awkward_instance, with_request
-from profitroute import Depot, Fleet, Instance, Request, Stop, TravelTime, VehicleType, Windows, evaluate
+from profitroute import Costs, Depot, Fleet, Instance, Request, Stop, TravelTime, VehicleType, Windows, evaluate
 from profitroute.model.plan import route_of_kind, with_stops
+
+DAY_CASES = [json.loads(line) for line in (Path(__file__).parent / "data/day_cases.jsonl").read_text().splitlines()]
 
 
 def awkward_day(seed, count):
@@ -48,6 +53,44 @@ def awkward_day(seed, count):
         distances=grown(plain.distances),
         durations=grown(plain.durations),
     )
+
+
+@functools.cache
+def random_day(seed, count=4):
+    """An awkward day, with required requests now and then."""
+    day, random = awkward_day(seed, count), np.random.default_rng([seed, 2])
+    share = random.choice([0, 0, 0.3])
+    return replace(day, requests=[replace(r, required=bool(random.random() < share)) for r in day.requests])
+
+
+@functools.cache
+def busy_day(seed, count=5):
+    """One kind of vehicle that waits. Windows follow each other closely, so waits, lateness and deadlines all count."""
+    random = np.random.default_rng([seed, 3])
+    level, certain = [(None, False), (None, False), (0.9, False), (0.5, False), (None, True), (1, True)][seed % 6]
+
+    def stop(opens):
+        window = opens, opens + random.choice([10, 25, 60])
+        return Stop(*random.uniform(-12, 12, 2), window, random.choice([0, 4]))
+
+    requests = [
+        Request(
+            f"r{i}", random.uniform(20, 70), random.choice([1, 2]), stop(opens), stop(opens + random.uniform(5, 45))
+        )
+        for i, opens in enumerate(random.uniform(0, 30 * count, count))
+    ]
+    plain = Instance(
+        requests,
+        Fleet(1 + seed % 5, random.choice([2, 3]), random.choice([0, 25]), 40 * count if seed % 7 == 0 else None),
+        Stop(0, 0, (0, 45 * count)),
+        Costs(random.choice([0.3, 1]), 0, random.choice([0.3, 2])),
+        TravelTime(certain=True) if certain else TravelTime(*random.choice([(1, 1), (0.25, 4)])),
+        windows=Windows(True, level),
+    )
+    if seed % 4:
+        return plain
+    detours = random.choice([0.3, 1, 2], (2, *plain.distance_matrix.shape))
+    return replace(plain, distances=plain.distance_matrix * detours[0], durations=plain.distance_matrix * detours[1])
 
 
 def feasible_routes(instance, seed, share=0.7):

@@ -10,6 +10,8 @@ from profitroute.bounds.graph_builder import build_graph, graph_rules, in_turn
 from profitroute.bounds.grid import BLOCK, Grid
 from profitroute.bounds.relaxation import deadlines, dearest_idling, with_idling, without_idling
 from profitroute.bounds.table_builder import TableBuilder
+from profitroute.kernels.network import leg_times
+from profitroute.kernels.shortcuts import quickest_legs
 
 
 def hurried_instance(seed, count=4):
@@ -32,8 +34,12 @@ def random_grid(random, instance):
     return Grid(longest * random.choice([0.1, 0.5, 1.1]) / (BLOCK * blocks), blocks)
 
 
+def idling_limit(net):
+    return dearest_idling(net, quickest_legs(leg_times(net)))
+
+
 def random_relaxation(random, net):
-    idle_cost = min(random.choice([0, 0.05, 0.3, 2]), dearest_idling(net))
+    idle_cost = min(random.choice([0, 0.05, 0.3, 2]), idling_limit(net))
     return with_idling(net, idle_cost) if random.random() < 0.85 else without_idling(net)
 
 

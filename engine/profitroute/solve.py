@@ -85,7 +85,7 @@ def solve(
     run, net = Run(seconds, share, stop, on_progress), with_lattice(build_network(instance))
     if net.rules.lattice:
         run.use_lattice(Appraiser(instance))
-    checkpointer = Checkpointer(run, instance, net, method, checkpoint)
+    checkpointer = Checkpointer(run, instance, method, checkpoint)
     _take_stock(run, instance, net, checkpointer, method, _start_routes(run, instance, start))
     allowed = int(gigabytes * 1e9 if gigabytes else _SHARE_OF_FREE_MEMORY * free_memory())
     count, ray_use = workers or usable_cores(), _ray_use(ray, workers, address)

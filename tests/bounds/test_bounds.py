@@ -18,7 +18,6 @@ from profitroute.bounds.grid import BLOCK, Grid, least_penalties
 from profitroute.bounds.load_graph import blind_graph
 from profitroute.bounds.relaxation import (
     deadlines,
-    dearest_idling,
     forgetting_debts,
     least_debts,
     overdue_gains,
@@ -32,7 +31,15 @@ from profitroute.bounds.table_builder import TableBuilder
 from profitroute.kernels.compiled import kernel
 from profitroute.kernels.network import build_network, leg_times
 from profitroute.kernels.timing import fill_penalties
-from table_support import hasty_builder, hurried_instance, plain_builder, plain_rules, random_grid, random_relaxation
+from table_support import (
+    hasty_builder,
+    hurried_instance,
+    idling_limit,
+    plain_builder,
+    plain_rules,
+    random_grid,
+    random_relaxation,
+)
 
 
 @kernel
@@ -99,7 +106,7 @@ def test_a_table_that_forgets_overdue_requests_is_never_below_a_real_completion(
 def test_arriving_sooner_costs_no_more_than_idling(seed):
     instance, random = hurried_instance(seed, 3), np.random.default_rng(seed)
     net = build_network(instance)
-    relaxation = with_idling(net, min(0.2, dearest_idling(net)))
+    relaxation = with_idling(net, min(0.2, idling_limit(net)))
     reward = np.append(0.0, random.uniform(-20, 30, 2 * net.n))
     table = hasty_builder(net, relaxation, Grid(8.0, 12), reward).build(reward, 0.0)
     assert table is None or least_excess(instance, table, reward, idling=60.0) >= -1e-9
@@ -122,7 +129,7 @@ def loss_without(relaxation, reward, route, removed):
 def test_leaving_a_request_out_costs_no_more_than_its_gain_and_saves_its_debt(seed):
     instance, random = hurried_instance(seed, 3), np.random.default_rng(seed)
     net = build_network(instance)
-    relaxation = with_idling(net, min(random.choice([0, 0.3, 2]), dearest_idling(net)))
+    relaxation = with_idling(net, min(random.choice([0, 0.3, 2]), idling_limit(net)))
     reward = np.append(0.0, random.uniform(-20, 100, 2 * net.n))
     debts, least = forgetting_debts(net, relaxation, reward), least_debts(net, relaxation, reward)
     for route in all_routes(instance):

@@ -12,41 +12,20 @@ import pytest
 import profitroute
 from analysis_cases import CASES
 from exhaustive import optimum, random_instance
-from profitroute import Costs, Fleet, InputError, Instance, Request, Stop, TravelTime, evaluate, generate, solve
+from profitroute import Costs, Fleet, InputError, Instance, Request, Stop, TravelTime, generate, solve
 from profitroute.bounds.graph_size import GraphSize
 from profitroute.bounds.simple import simple_bound
 from profitroute.kernels.network import build_network
 from profitroute.methods.priced import closing
-from profitroute.methods.priced.annealer import Annealer
 from profitroute.methods.priced.fallback import Fallback
-from profitroute.methods.priced.table_plan import Budget
+from profitroute.methods.priced.table_design import Budget
 from profitroute.parallel.ray.sharing import shared_ray
 from profitroute.runtime.run import Stopped
+from solve_support import NO_TABLE, check
 from table_support import hurried_instance
 
 INSTANCES = Path(__file__).parents[2] / "configs/instances"
 BEST_KNOWN = json.loads((Path(__file__).parents[2] / "scripts/best_known.json").read_text())
-NO_TABLE = 1e-6  # gigabytes
-
-
-def check(instance, result, best):
-    if best is None or best == -math.inf:
-        assert (result.status, result.objective, result.routes) == ("infeasible", None, ())
-    else:
-        assert result.status == "optimal"
-        assert result.objective == pytest.approx(best, rel=1e-6, abs=1e-5)
-        assert result.bound >= best - 1e-6
-        assert not evaluate(instance, result.routes).violations
-
-
-@pytest.fixture
-def no_heuristic(monkeypatch):
-    """On small cases the heuristic finds the optimum at once, which would hide a proof that prunes too much."""
-    monkeypatch.setattr(Annealer, "_anneal", lambda *_: None)
-    monkeypatch.setattr(Annealer, "catch_up", lambda *_, **__: None)
-    monkeypatch.setattr(closing.Closing, "_mix_plans", lambda *_: None)
-    monkeypatch.setattr(closing.Closing, "_look_for_plans", lambda *_, **__: None)
-    monkeypatch.setattr(sys.modules["profitroute.solve"], "greedy_routes", lambda _: None)
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["instance"]["name"])

@@ -124,10 +124,10 @@ def test_a_foreign_file_is_refused_and_left_alone(tmp_path):
     stopped(PRICED, with_open_subtrees("search"), checkpoint=path)
     assert "another instance" in refusal(path, generate("FS", 28, "wide", 6))
     assert "method 'priced'" in refusal(path, method="paper")
-    later = json.dumps(header(path) | {"format_version": 2}).encode()
+    later = json.dumps(header(path) | {"format_version": 3}).encode()
     with path.open("wb") as file:
         np.savez(file, header=np.frombuffer(later, np.uint8))
-    assert "format version 2" in refusal(path)
+    assert "format version 3" in refusal(path)
     for content in (b"", b'{"routes": []}'):
         path.write_bytes(content)
         assert "not a profitroute checkpoint" in refusal(path)

@@ -1,6 +1,7 @@
 """Every pruning rule of the three trees, against exhaustive search, at arbitrary prices and with no first plan."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,42 +9,31 @@ import pytest
 from exhaustive import best_by_set, optimum, random_instance
 from profitroute import Costs, Fleet, Instance, Request, Stop, evaluate
 from profitroute.bounds.grid import Grid
-from profitroute.bounds.relaxation import with_idling
+from profitroute.bounds.relaxation import idle_prices, with_idling
 from profitroute.bounds.simple import worst_value
 from profitroute.bounds.table import no_table
 from profitroute.kernels.network import build_network
 from profitroute.kernels.routes import as_routes, best_per_set, listed_routes
-from profitroute.methods.priced.table_plan import idle_prices
 from profitroute.model.plan import NO_PLAN
 from profitroute.search.guide import build_guide, node_rewards
 from profitroute.search.paper_tree import PaperTree
 from profitroute.search.plan_tree import PlanTree, loss_to_list, sort_routes
 from profitroute.search.route_tree import RouteTree
+from search_support import search
 from table_support import hasty_builder, hurried_instance, random_grid, random_relaxation
 
 
-def search(tree, random, must_cover=-math.inf):
-    """In slices of any size and in any order. What is open, or found, must always cover `must_cover`."""
-    explorer, waiting, best, listed = tree.explorer(), [tree.root()], NO_PLAN, []
-    while waiting:
-        assert max(tree.cutoff(best.value), *(subtree.bound for subtree in waiting)) >= must_cover - 1e-7
-        subtree = waiting.pop(random.integers(len(waiting)) if len(waiting) < 20 else -1)
-        done = explorer.explore(subtree, best.value, int(random.choice([1, 2, 7, 50, 3000])))
-        waiting += done.rest
-        best = done.plan or best
-        listed += [done.listed] if done.listed else []
-    return best, best_per_set([*listed, listed_routes(tree.net, [])])
-
-
 class Priced:
-    def __init__(self, seed, count):
+    def __init__(self, seed, count, vehicles=None):
         self.instance = (hurried_instance if seed % 3 else random_instance)(seed, count)
+        if vehicles:
+            self.instance = replace(self.instance, fleet=replace(self.instance.fleet, vehicles=vehicles))
         self.random = np.random.default_rng(seed)
         self.net = net = build_network(self.instance)
         self.prices = net.revenue * self.random.choice([0, 0.3, 0.6, 0.9], net.n) - 50 * net.required
         relaxation = random_relaxation(self.random, net)
         left_out = (self.random.random(net.n) < 0.15) & (relaxation.idle_cost < math.inf)
-        self.prices = np.where(left_out, idle_prices(net, relaxation), self.prices)
+        self.prices = np.where(left_out, idle_prices(net, relaxation.skip_cost), self.prices)
         reward = node_rewards(net, self.prices)
         self.guide = build_guide(net, reward)
         builder = hasty_builder(net, relaxation, random_grid(self.random, self.instance), reward, left_out)
@@ -79,7 +69,7 @@ def check_every_tight_floor(net, guide, table, reduced):
     """Just under each set's value, where a bound has no room to spare. One slice lets every rival be searched."""
     for floor in (value - 1e-3 for value in reduced.values()):
         tree = RouteTree(net, guide, table, floor)
-        listed = best_per_set([tree.explorer().explore(tree.root(), -math.inf, 10**6).listed])
+        listed = best_per_set(net.n, [tree.explorer().explore(tree.root(), -math.inf, 10**6).listed])
         found = dict(zip(listed.masks[:, 0].tolist(), listed.values, strict=True))
         assert found == pytest.approx({mask: value for mask, value in reduced.items() if value > floor})
 
@@ -109,7 +99,7 @@ def test_a_slower_order_is_kept_where_it_spares_earliness(seed):
 
 @pytest.mark.parametrize(("seed", "count"), CASES)
 def test_packing_finds_the_optimum_whenever_it_is_above_the_target(seed, count):
-    case = Priced(seed, count)
+    case = Priced(seed, count, vehicles=2 + seed % 2)
     net, best = case.net, optimum(case.instance)
     if best == 0:  # the plan with no routes is not in the tree
         best = -math.inf
@@ -117,7 +107,7 @@ def test_packing_finds_the_optimum_whenever_it_is_above_the_target(seed, count):
     top = case.prices.sum() + net.vehicles * idle_loss
     assert top >= best - 1e-9
     for target in (best - 0.01, best - 60, best + 0.01) if best > -math.inf else ():
-        loss = loss_to_list(net.vehicles, top - target, idle_loss, case.random.choice([0.5, 0.7]))
+        loss = loss_to_list(top - target, idle_loss, case.random.choice([0.5, 0.7]))
         routes = sort_routes(net, case.list_above(idle_loss - loss), case.prices, idle_loss, loss)
         plan, _ = search(PlanTree(net, case.guide, case.table, routes, target), case.random, best)
         if target > best:

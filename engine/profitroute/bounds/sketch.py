@@ -21,7 +21,7 @@ _TRIALS = 14
 _WAITING_AS_DRIVING = 0.3  # waiting is free, but a good route has little time for it
 
 AnyRules = TypeVar("AnyRules", Rules, SetRules)
-AnyGraph = TypeVar("AnyGraph", LoadGraph, StepGraph)
+AnyGraph = TypeVar("AnyGraph", bound=LoadGraph | StepGraph | None)
 
 
 def _chain_cost(net: Network, legs: np.ndarray, stops: list[np.ndarray]) -> np.ndarray:
@@ -58,7 +58,7 @@ def sketch_rules(net: Network, exact: AnyRules) -> AnyRules:
 
 
 def sketch_graph(
-    rules: AnyRules, table_bytes: float, build: Callable[[AnyRules, float], AnyGraph | None]
+    rules: AnyRules, table_bytes: float, build: Callable[[AnyRules, float], AnyGraph]
 ) -> tuple[AnyRules, AnyGraph | None]:
     """The least awkward sets, for a table of about this size. The search for their limit starts at that of `rules`."""
     best, fitting, too_high = None, rules._replace(most_awkward=0), np.inf

@@ -6,6 +6,9 @@ from profitroute.kernels.routes import scored_plan
 from profitroute.runtime.run import Run, Stopped
 
 _SHARE_OF_TOLERANCE = 0.45  # that the lattice may add to the best plan
+_TOO_SKEWED = (
+    "These travel times are too skewed to compute the last of the gap away. A smaller variance would bring a proof."
+)
 
 
 class Resolution:
@@ -28,6 +31,7 @@ class Resolution:
         run = self._run
         if run.to_beat.value > run.best.value + 1.5 * _SHARE_OF_TOLERANCE * run.tolerance:
             if (net := finer(self.net)) is None:
+                run.explain_gap(_TOO_SKEWED)
                 raise Stopped("no progress")
             self._take(net)
 

@@ -18,7 +18,7 @@ from profitroute.bounds.quota import Limit, Quota
 from profitroute.errors import InputError
 from profitroute.formats.atomic import write_atomic
 from profitroute.kernels.listed import Listed
-from profitroute.kernels.network import Network
+from profitroute.kernels.network import build_network
 from profitroute.model.document import format_version
 from profitroute.model.instance import Instance
 from profitroute.model.plan import Routes
@@ -48,12 +48,12 @@ class Checkpoint:
     listed: list[Listed] = field(default_factory=list)
 
 
-def fingerprint(instance: Instance, net: Network) -> str:
+def fingerprint(instance: Instance) -> str:
     """A hash of every number that matters to the search, to twelve digits: platforms round distances differently.
 
     The numbers and their order are part of the format.
     """
-    fleet, digest = instance.vehicle_kinds[0], hashlib.sha256()
+    net, fleet, digest = build_network(instance), instance.vehicle_kinds[0], hashlib.sha256()
     quantities = np.array([request.quantity for request in instance.requests], dtype=np.float64)
     longest = math.inf if fleet.max_duration is None else fleet.max_duration
     is_version_1 = format_version(instance) == 1

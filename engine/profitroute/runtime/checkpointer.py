@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from profitroute.errors import InputError
 from profitroute.formats.atomic import check_writable
-from profitroute.kernels.network import Network
 from profitroute.model.instance import Instance
 from profitroute.model.plan import Plan
 from profitroute.runtime.checkpoint import Checkpoint, fingerprint, read_checkpoint, write_checkpoint
@@ -18,15 +17,13 @@ _SHARE_OF_TIME = 0.03  # a large checkpoint is saved less often
 class Checkpointer:
     """`resumed` is what an earlier run left. Until a method sets `describe`, saving keeps its search as it was."""
 
-    def __init__(
-        self, run: Run, instance: Instance, net: Network, method: str, path: str | os.PathLike[str] | None
-    ) -> None:
+    def __init__(self, run: Run, instance: Instance, method: str, path: str | os.PathLike[str] | None) -> None:
         self._run, self._path, self._due = run, path, 1.0
         self.resumed = Checkpoint(method)
         self.describe: Callable[[], Checkpoint] = lambda: self.resumed
         if path is None:
             return
-        self._instance = fingerprint(instance, net)
+        self._instance = fingerprint(instance)
         self.resumed = read_checkpoint(path, self._instance, method) or self.resumed
         check_writable(path)
         if self.resumed.gap > run.gap:  # its open subtrees leave out plans that this run must still look at

@@ -77,6 +77,10 @@ class Run:
         """Plans worth no more than this are of no interest."""
         return cutoff_above(self.best.value, self.gap)
 
+    def is_met(self, bound: float) -> bool:
+        """Whether the run could end with this bound."""
+        return bound <= cutoff_above(self.best.value, max(self.gap, self._share_tolerated))
+
     @property
     def searched_above(self) -> float:
         """The trees may have dropped plans worth up to this."""

@@ -129,14 +129,6 @@ class ColumnGeneration:
         for _ in range(steps):
             self._step(tables, width, stay)
             stay = self._settled()
-            if __import__("os").environ.get("V"):
-                print(
-                    width,
-                    round(self.centre.bound(), 2),
-                    round(self.lp.value, 2),
-                    round(self._stride / self._scale, 3),
-                    self._master._known,
-                )
             if stay and 3 * width > widest:
                 break
             width *= 3 if stay else 1

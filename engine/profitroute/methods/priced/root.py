@@ -170,7 +170,7 @@ class Root:
         case.rounds, case.slack = Rounds(run, self._net, prices, scale), math.inf
         self._checkpointer.describe = self.describe
         run.profile["root_bound"] = top = prices.bound()
-        if self.cases.bound <= run.cutoff:
+        if run.is_met(self.cases.bound):
             return
         self._price_by_table()
         self._aim_below_best_route(self.table, prices)
@@ -220,7 +220,7 @@ class Root:
         run, cases, rounds = self._run, self.cases, self.rounds
         if rounds.current:
             return True
-        if cases.bound <= run.cutoff:
+        if run.is_met(cases.bound):
             return False
         if run.seconds_left < 1.2 * self._tables.seconds:
             return True

@@ -1,0 +1,65 @@
+"""solve() with waiting, service levels and mixed fleets."""
+
+from dataclasses import replace
+
+import pytest
+
+from day_cases import DAY_CASES, busy_day, random_day
+from exhaustive_days import optimum
+from profitroute import Instance, solve
+from profitroute.methods.priced import tuning
+from profitroute.parallel.ray.sharing import shared_ray
+from solve_support import NO_TABLE, check
+
+WAYS = [{}, {"memory": NO_TABLE}, {"method": "paper"}]
+
+
+def check_case(case, result):
+    """The optima are given to four decimals."""
+    if case["optimum"] is None:
+        assert result.status == "infeasible"
+    else:
+        assert (result.status, result.objective) == ("optimal", pytest.approx(case["optimum"], rel=1e-4, abs=1e-4))
+
+
+@pytest.mark.parametrize("case", DAY_CASES, ids=lambda case: case["instance"]["name"])
+@pytest.mark.parametrize("method", ["priced", "paper"])
+def test_day_cases(case, method):
+    check_case(case, solve(Instance.from_dict(case["instance"]), workers=1, method=method))
+
+
+def test_day_cases_on_ray(no_heuristic):
+    tasks = {"priced": 0, "paper": 0}
+    with shared_ray(2, 4 * 2**30):
+        for method in tasks:
+            for case in DAY_CASES:
+                result = solve(Instance.from_dict(case["instance"]), workers=2, method=method)
+                check_case(case, result)
+                assert not result.stats.profile["retries"]
+                tasks[method] += result.stats.profile["ray_tasks"]
+    assert min(tasks.values()) > 10
+
+
+@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("draw", [random_day, busy_day])
+def test_the_proof_alone_matches_exhaustive_search(no_heuristic, seed, draw):
+    instance = draw(seed)
+    best = optimum(instance)
+    for options in WAYS:
+        seen = []
+        check(instance, solve(instance, workers=1, on_progress=seen.append, **options), best)
+        assert all(step.bound is None or step.bound >= best - 1e-5 * abs(best) for step in seen)
+
+
+def test_cases_by_the_number_of_vehicles_leave_no_plan_out(no_heuristic, monkeypatch):
+    for name, value in {"GAP_WORTH_A_SPLIT": -1e9, "SPLIT_SHARE": -1.0, "SLACK_AT_A_SPLIT": 1e9}.items():
+        monkeypatch.setattr(tuning, name, value)
+    splits = 0
+    for seed in range(60):
+        instance = busy_day(seed)
+        instance = replace(instance, fleet=replace(instance.fleet, vehicles=3, fixed_cost=15))
+        for each in (instance, random_day(seed)):
+            result = solve(each, workers=1)
+            check(each, result, optimum(each))
+            splits += "cases" in result.stats.profile
+    assert splits >= 3

@@ -1,0 +1,114 @@
+"""The table of steps, the laws, dominance and futures, against exhaustive search at arbitrary prices."""
+
+import math
+
+import numpy as np
+import pytest
+
+from day_cases import busy_day, feasible_routes, random_day
+from exhaustive_days import best_by_set
+from profitroute import evaluate
+from profitroute.bounds.graph_builder import in_turn
+from profitroute.bounds.waiting.builder import StepBuilder
+from profitroute.bounds.waiting.deadlines import deadlines, waiting_ways
+from profitroute.bounds.waiting.graph import set_rules, step_graph
+from profitroute.kernels.kinds import network_of
+from profitroute.kernels.lanes import WIDTH
+from profitroute.kernels.lattice import finer, needs_lattice, with_lattice
+from profitroute.kernels.network import build_network
+from profitroute.kernels.routes import as_routes, best_per_set, listed_routes
+from profitroute.runtime.appraisal import search_routes
+from profitroute.search.guide import build_guide, node_rewards
+from profitroute.search.route_tree import RouteTree
+from search_support import search
+
+NOISE = 2e-3  # of the laws' single precision, in money
+
+
+def step_table(net, reward, margin, steps):
+    ways = waiting_ways(net)
+    due = deadlines(net, ways, reward, margin)
+    step = max(due[0], 1.0) / steps
+    graph = step_graph(set_rules(net, ways, due, step), 1e8, (steps + 1) // WIDTH + 1, bool)
+    lacks_routes = (due < ways.due).any()
+    return StepBuilder(net, ways, due, margin if lacks_routes else math.inf, step, graph, 1, in_turn).build(reward, 0.0)
+
+
+class Priced:
+    """With several kinds, the table is the whole fleet's and the walk is one kind's."""
+
+    def __init__(self, instance, seed):
+        self.random, whole = np.random.default_rng(seed), with_lattice(build_network(instance))
+        kind = seed % len(whole.kinds)
+        self.net = network_of(whole, [kind])
+        self.prices = whole.revenue * self.random.choice([0, 0.3, 0.6], whole.n)
+        reward = node_rewards(whole, self.prices)
+        self.guide = build_guide(self.net, reward)
+        margin, steps = self.random.choice([0, 10, 60, 1e4]), int(self.random.choice([40, 700, 3000]))
+        self.table = whole.rules.waits and step_table(network_of(whole), reward, margin, steps)
+        if self.table:
+            self.table = self.table._replace(is_shared=len(whole.kinds) > 1)
+            self.least = self.table.covers_above - self.net.vehicle.fixed_cost
+        self.reduced = {mask: profit - self.paid(mask) for mask, profit in best_by_set(instance, kind).items()}
+
+    def paid(self, mask):
+        return sum(price for request, price in enumerate(self.prices) if mask >> request & 1)
+
+    def check(self, listed, floor):
+        """The lattice may flatter a route, but never the reverse."""
+        found = dict(zip(listed.masks[:, 0].tolist(), listed.values, strict=True))
+        for mask, value in self.reduced.items():
+            assert value <= floor + NOISE or found[mask] >= value - NOISE
+        rescored = listed_routes(self.net, as_routes(listed)).values - [self.paid(mask) for mask in found]
+        assert rescored == pytest.approx(listed.values, abs=NOISE)
+
+
+DAYS = [(busy_day, seed) for seed in range(120)] + [(random_day, seed) for seed in range(60)]
+
+
+@pytest.mark.parametrize(("draw", "seed"), DAYS)
+def test_listing_misses_no_set_that_the_table_covers(draw, seed):
+    case = Priced(draw(seed), seed)
+    if not case.table:
+        pytest.skip("nobody waits, or a round trip within one step pays")
+    assert case.table.most - case.net.vehicle.fixed_cost >= max(case.reduced.values(), default=-math.inf) - NOISE
+    for floor in (value - 2 * NOISE for value in case.reduced.values() if value - 2 * NOISE > case.least):
+        tree = RouteTree(case.net, case.guide, case.table, floor)
+        listed = tree.explorer().explore(tree.root(), -math.inf, 10**6).listed
+        case.check(best_per_set(case.net.n, [listed]), floor)
+    floor = max(case.least, -1e4)
+    case.check(search(RouteTree(case.net, case.guide, case.table, floor), case.random)[1], floor)
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_futures_lose_no_route(seed):
+    """On a longer day, against the same walk with a table that tells no two states alike."""
+    net, random = with_lattice(build_network(busy_day(seed, 11))), np.random.default_rng(seed)
+    reward = node_rewards(net, net.revenue * random.choice([0.2, 0.5], net.n))
+    guide, table = build_guide(net, reward), step_table(net, reward, 60.0, int(random.choice([100, 700])))
+    if not table:
+        pytest.skip("a round trip within one step pays")
+    forgetful = table._replace(last_call=np.full_like(table.last_call, np.inf))
+    forgetful.last_call.flags.writeable = False
+    for loss in (5, 15, 40):
+        found = []
+        for each in (table, forgetful):
+            tree = RouteTree(net, guide, each, table.most - net.vehicle.fixed_cost - loss)
+            done = tree.explorer().explore(tree.root(), -math.inf, 10**7)
+            listed = best_per_set(net.n, [done.listed or listed_routes(net, [])])
+            assert not done.rest
+            found.append(dict(zip(listed.masks[:, 0].tolist(), listed.values, strict=True)))
+        assert found[0] == pytest.approx(found[1], abs=NOISE)
+
+
+@pytest.mark.parametrize(("draw", "seed"), DAYS)
+def test_a_lattice_never_understates_a_route_and_a_finer_one_is_closer(draw, seed):
+    instance = draw(seed, 8)
+    net, routes = with_lattice(build_network(instance)), feasible_routes(instance, seed)
+    true = np.array([route.breakdown.profit for route in evaluate(instance, routes).routes])
+    excesses = []
+    for _ in range(4 if needs_lattice(net) else 1):
+        excesses.append(listed_routes(net, search_routes(instance, routes)).values - true)
+        net = needs_lattice(net) and (finer(net) or net)
+    assert (np.array(excesses) >= -NOISE).all()
+    assert excesses[-1].sum() <= 0.02 + excesses[0].sum() / 3 * (len(excesses) > 1)
