@@ -7,14 +7,23 @@ import numpy as np
 from profitroute.bounds.simple import worst_value
 from profitroute.heuristic.chain import Chain, build_geography
 from profitroute.kernels.kinds import marked_route, split_route
+from profitroute.kernels.lattice import finer
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
 from profitroute.kernels.routes import best_per_set, listed_routes, scored_plan
 from profitroute.methods.priced import tuning
 from profitroute.methods.priced.tuning import COLD, HOT, WARM
-from profitroute.model.plan import Route, Routes
+from profitroute.model.plan import Plan, Route, Routes
 from profitroute.runtime.run import Run
 from profitroute.runtime.workers import Workers
+
+
+def _stricter(net: Network) -> Network:
+    """A lattice is lenient about the service level, and annealing would find just the plans that only it allows."""
+    if not net.rules.lattice or net.rules.late_chance == 1:
+        return net
+    net = finer(net) or net
+    return net._replace(rules=net.rules._replace(late_chance=tuning.STRICTER_LATE_CHANCE * net.rules.late_chance))
 
 
 class Annealer:
@@ -24,8 +33,8 @@ class Annealer:
         self.work = 0.0
         self._random = np.random.default_rng(seed)
         self.cost_scale = float(np.median(net.cost)) or 1.0
-        self._run, self._workers, self._net = run, workers, net
-        self._chains = [Chain(net, self.geography, seed) for seed in self.seeds.spawn(workers.threads)]
+        self._run, self._workers, self._net = run, workers, _stricter(net)
+        self._chains = [Chain(self._net, self.geography, seed) for seed in self.seeds.spawn(workers.threads)]
         # A required request outweighs anything else a plan could gain.
         self._reward = net.revenue + net.required * (np.abs(net.revenue).sum() - worst_value(net))
         self._extra_rewards = np.zeros((len(self._chains), net.n))
@@ -103,9 +112,21 @@ class Annealer:
             mixture.append(marked_route(n, kind, kept))
             taken.update(stop for stop in kept if stop <= n)
             free[kind] -= 1
-        # Without the triangle inequality, leaving a stop out can make a route too long.
-        feasible = listed_routes(self._net, mixture).values > -np.inf
-        return tuple(route for route, keep in zip(mixture, feasible, strict=True) if keep)
+        return tuple(mixture)
+
+    def _mended(self, routes: Routes) -> Routes:
+        """A route that breaks a limit loses a request, or else goes. A detour may have been its quicker way."""
+        n, mended = self._net.n, list[Route]()
+        for route, profit in zip(routes, listed_routes(self._net, routes).values, strict=True):
+            if profit > -np.inf:
+                mended.append(route)
+                continue
+            kind, stops = split_route(n, route)
+            parts = [tuple(stop for stop in stops if stop not in (gone, gone + n)) for gone in stops if gone <= n]
+            parts = [marked_route(n, kind, part) for part in parts]
+            if (profits := listed_routes(self._net, parts).values).max(initial=-np.inf) > -np.inf:
+                mended.append(parts[int(profits.argmax())])
+        return tuple(filter(None, mended))
 
     @property
     def _next_turn(self) -> float:
@@ -135,11 +156,17 @@ class Annealer:
         """The routes of the best plans met since the last harvest."""
         return best_per_set(self._net.n, [chain.harvest(-np.inf, most // len(self._chains)) for chain in self._chains])
 
+    def _offer(self, plan: Plan) -> None:
+        cutoff = self._run.cutoff
+        self._run.offer(plan)
+        if self._run.best.value > cutoff:
+            self._work_at_last_gain = self.work
+
     def _anneal(self, starts: list[Routes], seconds: float, hot: float, cold: float) -> None:
         run, chains = self._run, self._chains
         run.enter("heuristic", "trying other plans")
         for index, chain in enumerate(chains):
-            chain.restart(self._reward, starts[index % len(starts)])
+            chain.restart(self._reward, self._mended(starts[index % len(starts)]))
         slices = max(4, round(seconds / tuning.ANNEAL_SLICE))
         steps = max(1, round(seconds / slices / self._step_seconds))
         began, time_left, scores = run.seconds, run.seconds_left, [-np.inf] * len(chains)
@@ -152,9 +179,5 @@ class Annealer:
             for index, chain in enumerate(chains):
                 if chain.best_score > scores[index]:
                     scores[index] = chain.best_score
-                    plan = scored_plan(self._net, chain.best_routes())
-                    cutoff = run.cutoff
-                    run.offer(plan)
-                    if run.best.value > cutoff:
-                        self._work_at_last_gain = self.work
+                    self._offer(scored_plan(self._net, chain.best_routes()))
         run.check()

@@ -41,7 +41,9 @@ class ColumnGeneration:
         self.add_routes(annealer.harvest(tuning.COLUMNS_A_REQUEST * net.n))
         self._master.add(listed_routes(net, run.best.routes))
         self._repeat_cost = np.inf
-        self._tables_used, self._optimism = 0, 0.0
+        self._tables_used = 0
+        self.optimism = 0.0  # what a table at mean times promises a route in vain
+        self.proving_work = 0.0  # of the last ρ
         self._lowest = np.where(net.required, -tuning.SHORTFALL_COST * dearest, 0.0)
         # The table could serve requests that take no time in turn for ever, so they must not pay.
         instant = on_instant_cycles(network_of(net))
@@ -136,10 +138,9 @@ class ColumnGeneration:
             return
         known = self._estimate(table_prices)
         looseness = max((search.most - search.known for search in self._searches(tables, known).values()), default=0.0)
-        self._optimism = looseness if self._net.rules.lattice else 0.0
-        if (
-            self._tables_used and looseness > tuning.LOOSE_TABLE * self._scale and not self._optimism
-        ):  # the very first prices are only a guess
+        self.optimism = looseness if self._net.rules.lattice else 0.0
+        # The very first prices are only a guess.
+        if self._tables_used and looseness > tuning.LOOSE_TABLE * self._scale and not self.optimism:
             self._allow_repeats(cheaper=self._tables_used > tuning.TABLES_BEFORE_CHEAPER_REPEATS)
         self._tables_used += 1
         _log.debug("%.1f s: LP %.1f, table loose by %.1f", self._run.seconds, self.lp.value, looseness)
@@ -168,7 +169,7 @@ class ColumnGeneration:
             reward, stopping = node_rewards(self._net, prices[:n]), self._workers.should_stop
             for kind in self._kinds_in_use():
                 routes = beam_routes(
-                    self._nets[kind], reward, tables[kind], width, most, self._repeat_cost, stopping, self._optimism
+                    self._nets[kind], reward, tables[kind], width, most, self._repeat_cost, stopping, self.optimism
                 )
                 found.append(marked(n, kind, routes))
             return prices, found
@@ -208,7 +209,7 @@ class ColumnGeneration:
         """Prove a ρ at the centre, for which the tables were made, and tighten the case's bound."""
         self._run.enter("prices", "best route")
         known = self.centre
-        searches = self._searches(tables, known)
+        searches, nodes_before = self._searches(tables, known), self._workers.nodes
 
         def proven() -> Prices:
             best = [searches[kind].most if kind in searches else 0.0 for kind in range(len(tables))]
@@ -225,6 +226,6 @@ class ColumnGeneration:
             # Routes a little short of the best cost few nodes, and are the ones that the next prices will want.
             if not search.run(self._workers, tuning.NEAR_BEST * self._scale, nodes / len(searches), keep_best, proven):
                 self._allow_repeats(cheaper=False)
-        prices = proven()
+        prices, self.proving_work = proven(), (self._workers.nodes - nodes_before) * tuning.node_work(self._net)
         self._solve()
         return prices

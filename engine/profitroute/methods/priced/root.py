@@ -40,6 +40,7 @@ class Root:
         self._memory_without_ray = memory + workers.overhead_bytes()
         self._tables = Tables(run, workers, net, self._memory, annealer.cost_scale)
         self.table, self._has_guide = self._tables.none(), False
+        self._last_rounds: Rounds | None = None
         self._resume(checkpointer.resumed)
 
     def _resume(self, saved: Checkpoint) -> None:
@@ -167,12 +168,14 @@ class Root:
             self._make_room()
         nodes = tuning.pricing_nodes(self._net, tables.work)
         case.prices = prices = self._columns.exactly(self.table, nodes)
-        case.rounds, case.slack = Rounds(run, self._net, prices, scale), math.inf
+        case.rounds = self._last_rounds = Rounds(run, self._net, prices, scale, self._last_rounds)
+        case.slack = math.inf
         self._checkpointer.describe = self.describe
         run.profile["root_bound"] = top = prices.bound()
         if run.is_met(self.cases.bound):
             return
         self._price_by_table()
+        case.rounds.optimism = max(0.0, self._columns.optimism)
         self._aim_below_best_route(self.table, prices)
         if case.tables == 1:
             self._mix_plans()
@@ -253,7 +256,8 @@ class Root:
         if is_repeating and to_come > 2 * cost and self._columns.favour_repeats():
             self._price_by_table()
             return True
-        share = self.cases.current.slack / min(rounds.whole_gap, self._annealer.widest_gap)
-        saved = to_come * (1 - max(0.0, 1 - share) ** tuning.GROWTH_POWER)
+        slack, gap = self.cases.current.slack, min(rounds.whole_gap, self._annealer.widest_gap)
+        share, saved = slack / gap, to_come * (1 - max(0.0, 1 - slack / (gap + rounds.optimism)) ** tuning.GROWTH_POWER)
+        cost += self._columns.proving_work
         is_far = share > tuning.LARGE_SLACK and rounds.whole_gap > tuning.SMALL_GAP * self._annealer.cost_scale
         return is_far or (share > tuning.SMALL_SLACK and saved > cost)

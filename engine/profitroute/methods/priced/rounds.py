@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Self
 
 from profitroute.bounds.simple import worst_value
 from profitroute.kernels.listed import Listed
@@ -30,15 +31,18 @@ class Round:
 
 
 class Rounds:
-    def __init__(self, run: Run, net: Network, prices: Prices, cost_scale: float) -> None:
+    """Work grows in a power of a round's *depth*: its gap, plus what the table promises in vain at any prices."""
+
+    def __init__(self, run: Run, net: Network, prices: Prices, cost_scale: float, earlier: Self | None = None) -> None:
         self.current: Round | None = None
         self.is_wasteful = False  # whether the table let the last listing wander far from any route
-        self.top, self.worst = prices.bound(), worst_value(net)
+        self.top, self.worst, self.optimism = prices.bound(), worst_value(net), 0.0
         self.packs_by_loss = not prices.quota.limits and prices.quota.vehicles in ((2,), (3,))
         self._run, self._idle_loss, self._scale = run, float(prices.best_route[0]), cost_scale
-        self._played: list[tuple[float, int]] = []  # gap covered, nodes taken
+        self._played: list[tuple[float, int]] = []  # depth, nodes taken
+        self._known: list[tuple[float, int]] = earlier._known if earlier else []  # the same, if need be at other prices
+        self._listed_share: float = earlier._listed_share if earlier else tuning.FIRST_LISTED_SHARE
         self._began, self._last_seconds = run.seconds, 0.0
-        self._listed_share = tuning.FIRST_LISTED_SHARE
 
     @property
     def whole_gap(self) -> float:
@@ -51,7 +55,8 @@ class Rounds:
     def begin(self, bound: float) -> Round:
         """The round in progress, or else the next one below a bound that is proven."""
         if not self.current:
-            target, self._began = self._next_target(self.top - bound), self._run.seconds
+            gap, self._began = self._next_gap(self.top - bound), self._run.seconds
+            target = max(self._run.cutoff, self.worst) if self.whole_gap <= 1.02 * gap else self.top - gap
             gap = self.top - target
             self.current = Round(
                 target, loss_to_list(gap, self._idle_loss, self._listed_share) if self.packs_by_loss else gap
@@ -61,8 +66,8 @@ class Rounds:
     def end(self, listing_nodes: int, packing_nodes: int, routes: int) -> None:
         assert self.current
         self.is_wasteful = listing_nodes > tuning.QUICK_ROUND_NODES + tuning.WASTEFUL_LISTING * routes
-        self._played.append((self.top - self.current.target, listing_nodes + packing_nodes))
-        self.current, self._last_seconds = None, self._run.seconds - self._began
+        self._played.append((self.top - self.current.target + self.optimism, listing_nodes + packing_nodes))
+        self._known, self.current, self._last_seconds = self._played, None, self._run.seconds - self._began
         # A deeper list costs listing nodes and spares packing nodes; the sum is least where they are alike,
         # and packing grows faster from round to round.
         excess = math.log((2 * packing_nodes + tuning.QUICK_ROUND_NODES) / (listing_nodes + tuning.QUICK_ROUND_NODES))
@@ -71,28 +76,28 @@ class Rounds:
 
     def forecast(self) -> float:
         """The nodes that a round over the whole gap would take; 0 while the rounds are too small to tell."""
-        if self.last_nodes < tuning.QUICK_ROUND_NODES:
+        depth, nodes = self._known[-1] if self._known else (0.0, 0)
+        if nodes < tuning.QUICK_ROUND_NODES:
             return 0.0
-        gap, nodes = self._played[-1]
-        return nodes * min(self.whole_gap / gap, 1e3) ** self._power()
+        return nodes * min((self.whole_gap + self.optimism) / depth, 1e3) ** self._power()
 
     def _power(self) -> float:
-        """Of the gap, in which the work grows. Small rounds understate it."""
-        if len(self._played) < 2:
+        """Small rounds understate it."""
+        if len(self._known) < 2:
             return tuning.GROWTH_POWER + 1
-        (earlier_gap, earlier_nodes), (gap, nodes) = self._played[-2:]
-        measured = math.log(max(nodes, 1) / max(earlier_nodes, 1), max(gap / earlier_gap, 1.001))
+        (earlier_depth, earlier_nodes), (depth, nodes) = self._known[-2:]
+        measured = math.log(max(nodes, 1) / max(earlier_nodes, 1), max(depth / earlier_depth, 1.001))
         return min(tuning.POWER_RANGE[1], max(tuning.POWER_RANGE[0], measured))
 
-    def _next_target(self, covered: float) -> float:
-        whole, power = self.whole_gap, self._power()
+    def _next_gap(self, covered: float) -> float:
         if not self._played:
-            gap = max(1.05 * covered, min(whole, self._scale) / 4)
-        elif self.last_nodes < tuning.QUICK_ROUND_NODES or covered <= 0:
-            gap = max(covered, self._played[-1][0]) * (2 if self.last_nodes < tuning.QUICK_ROUND_NODES / 10 else 1.4)
-        else:
-            # Equal steps that end at the whole gap, unless the next one would not finish in the time left.
-            rounds = max(1, math.ceil(power * math.log(whole / covered, tuning.ROUND_GROWTH) - 0.1))
-            affordable = max(1.3, 0.5 * self._run.seconds_left / max(self._last_seconds, 1e-3)) ** (1 / power)
-            gap = covered * min((whole / covered) ** (1 / rounds), affordable)
-        return max(self._run.cutoff, self.worst) if whole <= 1.02 * gap else self.top - gap
+            return max(1.05 * covered, min(self.whole_gap, self._scale) / 4)
+        covered, power = max(covered, self._played[-1][0] - self.optimism), self._power()
+        if self.last_nodes < tuning.QUICK_ROUND_NODES or covered <= 0:
+            return covered * (2 if self.last_nodes < tuning.QUICK_ROUND_NODES / 10 else 1.4)
+        # Equal steps that end at the whole gap, unless the next one would not finish in the time left.
+        depth = covered + self.optimism
+        growth = (self.whole_gap + self.optimism) / depth
+        rounds = max(1, math.ceil(power * math.log(growth, tuning.ROUND_GROWTH) - 0.1))
+        affordable = max(1.3, 0.5 * self._run.seconds_left / max(self._last_seconds, 1e-3)) ** (1 / power)
+        return min(depth * min(growth ** (1 / rounds), affordable) - self.optimism, 3 * covered)

@@ -49,6 +49,7 @@ TURN_GROWTH = 1.5  # from one turn to the next
 FIRST_SQUEEZE_TURNS = 8  # first turns for finding any feasible plan, before prices are tried
 SQUEEZE_STEPS = 50  # between two rises of the unserved requests' rewards
 SQUEEZE_REWARD, SQUEEZE_BASE = 0.1, 50  # scales that a reward rises by, and how many such rises it starts with
+STRICTER_LATE_CHANCE = 0.975  # of the one allowed, on a lattice
 EAGER_SHARE = 1.5  # work of annealing for each second of a proof that is out of reach
 
 
