@@ -32,6 +32,7 @@ from profitroute.runtime.workers import RayUse, Workers
 
 _SHARE_OF_FREE_MEMORY = 0.6
 _ENGINE_BYTES = 300e6  # numba, HiGHS, the kernels and their scratch space
+_FUTURES_BYTES, _LAWS_BYTES, _REQUESTS_THAT_FILL_THEM = 40e6, 100e6, 30  # for each worker, if vehicles wait
 
 Start = Result | StoredPlan | Sequence[Sequence[int]] | Sequence[Sequence[str]] | str | os.PathLike[str]
 
@@ -97,7 +98,7 @@ def solve(
                 compile_kernels(run, usable_cores())
             if ray_use == "always":
                 all_workers.start_ray()
-            spare = allowed - all_workers.overhead_bytes() - _fixed_bytes(net)
+            spare = allowed - all_workers.overhead_bytes() - _fixed_bytes(net, count)
             _search(run, all_workers, net, checkpointer, method, spare, seed)
         except Stopped as stopped:
             reason = stopped.reason
@@ -153,8 +154,9 @@ def _take_stock(
     run.tighten(checkpointer.resumed.bound)
 
 
-def _fixed_bytes(net: Network) -> float:
-    return _ENGINE_BYTES + 8 * net.cost.nbytes
+def _fixed_bytes(net: Network, workers: int) -> float:
+    each = _FUTURES_BYTES * net.rules.waits + _LAWS_BYTES * (net.rules.lattice > 0)
+    return _ENGINE_BYTES + 8 * net.cost.nbytes + workers * each * min(1.0, net.n / _REQUESTS_THAT_FILL_THEM)
 
 
 def _search(

@@ -204,7 +204,8 @@ def test_the_load_graph_holds_exactly_the_sets_that_fit(seed):
     whole = build_graph(rules, 1e8, in_turn)
     assert sorted(map(sorted, load_sets(net, whole))) == sorted(map(sorted, fitting))
     assert build_graph(rules, whole.table_bytes - 1, in_turn) is None
-    for graph in (whole, sketch_graph(sketch_rules(net, rules), whole.table_bytes / 2 + 2000, in_turn)[1]):
+    build = functools.partial(build_graph, spread=in_turn)
+    for graph in (whole, sketch_graph(sketch_rules(net, rules), whole.table_bytes / 2 + 2000, build)[1]):
         sets, links = load_sets(net, graph), graph.edges
         for hub, held in enumerate(sets):
             edges = [edge for edge in range(*graph.hubs["first_edge"][hub : hub + 2]) if links["node"][edge]]

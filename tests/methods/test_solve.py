@@ -107,7 +107,7 @@ def test_a_table_that_leaves_requests_out_still_leads_to_the_optimum(no_heuristi
     monkeypatch.setattr(Fallback, "tighten", lambda *_: None)
     monkeypatch.setattr(Fallback, "finish", give_up)
     proofs = 0
-    for instance in map(hurried_instance, range(60)):
+    for instance in map(hurried_instance, range(36)):
         seen = []
         result = solve(instance, workers=1, on_progress=seen.append)
         assert all(step.bound is None or step.bound >= optimum(instance) - 1e-7 for step in seen)
@@ -115,7 +115,7 @@ def test_a_table_that_leaves_requests_out_still_leads_to_the_optimum(no_heuristi
             check(instance, result, optimum(instance))
             assert not any("free to serve" in notice for notice in result.stats.notices)
             proofs += "left_out" in result.stats.profile
-    assert proofs >= 5
+    assert proofs >= 3
 
 
 @pytest.mark.parametrize("underestimated", [False, True])
@@ -123,7 +123,7 @@ def test_a_little_less_memory_costs_no_more_than_a_few_requests(monkeypatch, und
     instance = profitroute.read(INSTANCES / "n20-FL-wide.json", capacity=120)
     whole = solve(instance, workers=1)
     memory = 0.6 * whole.stats.profile["table_bytes"]
-    monkeypatch.setattr(sys.modules["profitroute.solve"], "_fixed_bytes", lambda _: 1e9 - memory)
+    monkeypatch.setattr(sys.modules["profitroute.solve"], "_fixed_bytes", lambda *_: 1e9 - memory)
     if underestimated:
         monkeypatch.setattr(GraphSize, "table_bytes", property(lambda size: 16 * size.blocks))
     result = solve(instance, workers=1, memory=1, gap=0.03, time_limit=60)

@@ -16,6 +16,7 @@ from profitroute.runtime import run as run_module
 from ray_support import family, living, wait_until
 
 FIXTURES = Path(__file__).parents[1] / "data/v1"
+DAYS = Path(__file__).parents[2] / "configs/days"
 PRICED = generate("FS", 30, "wide", 7)
 PAPER = generate("FL", 7, "regular", 1)
 
@@ -157,3 +158,25 @@ def test_format_version_1_resumes(tmp_path, stage):
     assert header(path)["stage"] == stage
     result = solve(instance, workers=1, method=header(path)["method"], checkpoint=path)
     assert (result.status, result.objective) == ("optimal", pytest.approx(solve(instance, workers=1).objective))
+
+
+def test_a_day_stopped_at_every_new_phase_resumes_to_the_optimum(tmp_path):
+    """It splits into cases by the number of vehicles, waits on a lattice, and packs by LP."""
+    instance, path, seen = profitroute.read(DAYS / "pallets-20.json"), tmp_path / "run", set()
+    best, versions = solve(instance, workers=1).objective, set()
+
+    def is_new(step):
+        stage = step.phase, path.exists() and len(header(path).get("cases", [])), step.detail[:5]
+        return step.phase in ("listing", "search") and stage not in seen and not seen.add(stage)
+
+    while (result := stopped(instance, is_new, checkpoint=path)).status != "optimal":
+        assert result.bound >= best - 1e-6
+        versions.add(header(path)["format_version"])
+    assert result.objective == pytest.approx(best, rel=1e-4) and 2 in versions
+
+
+def test_format_version_2_resumes(tmp_path):
+    path = shutil.copy(FIXTURES.parent / "v2/cases.checkpoint", tmp_path)
+    assert len(header(path)["cases"]) > 1
+    result = solve(FIXTURES.parent / "v2/checkpoint-day.json", workers=1, checkpoint=path)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(737.96, abs=0.01))

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from profitroute.model.instance import Instance
     from profitroute.model.result import Result
 
-BREAK_EVEN_SECONDS = 0.3  # the tables must not hold up an interrupted run
+BREAK_EVEN_SECONDS = 1.0  # the tables must not hold up an interrupted run
 
 
 @searches_instance

@@ -99,6 +99,8 @@ class _LpExplorer:
         least, most, cutoff = pool.least.copy(), pool.most.copy(), tree.cutoff(best)
         for decision in decisions:
             routes = apply_decision(pool, decision, routes, least, most)
+        if (least > most).any():
+            return Slice([], 1)
         self._lp.restrict(routes, least, most)
         relaxed = _cut(self._lp, routes, cutoff, _NODE_ROUNDS, bool)
         plan = self._rounded(relaxed, cutoff)
