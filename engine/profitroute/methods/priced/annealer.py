@@ -39,6 +39,8 @@ class Annealer:
         self._reward = net.revenue + net.required * (np.abs(net.revenue).sum() - worst_value(net))
         self._extra_rewards = np.zeros((len(self._chains), net.n))
         self._step_seconds = tuning.anneal_step_work(net)
+        # With hard deadlines and no waits to absorb a delay, good plans lie far apart.
+        self._hot = HOT * (tuning.HOTTER_WITHOUT_SLACK if net.rules.late_chance < 1 and not net.rules.waits else 1)
         self.first_turn = tuning.first_turn(net.n)
         self.mixture_work = tuning.MIXTURE_TURNS * self.first_turn
         self._turns, self._work_at_last_gain = 0, 0.0
@@ -60,7 +62,7 @@ class Annealer:
         if served:
             cost = net.revenue[served].sum() - listed_routes(net, routes).values.sum()
             self.cost_scale = max(float(cost) / len(served), 1e-3 * float(np.abs(net.revenue).mean())) or 1.0
-        self._anneal([self._run.best.routes], self.first_turn, HOT, COLD)
+        self._anneal([self._run.best.routes], self.first_turn, self._hot, COLD)
         if self._run.objective is None:
             self._squeeze(tuning.FIRST_SQUEEZE_TURNS * self.first_turn)
 
@@ -89,7 +91,7 @@ class Annealer:
                 run.offer(scored_plan(net, routes))
             if run.objective is not None:
                 self._work_at_last_gain = self.work
-                self._anneal([run.best.routes], self.first_turn, HOT, COLD)
+                self._anneal([run.best.routes], self.first_turn, self._hot, COLD)
                 return
 
     def improve_from(self, routes: Sequence[Route], mixtures: int = tuning.MIXTURES) -> None:
@@ -138,7 +140,7 @@ class Annealer:
         if self._run.objective is None:
             self._squeeze(seconds)
             return
-        self._anneal([self._run.best.routes], seconds, HOT if self._turns % 2 else WARM, COLD)
+        self._anneal([self._run.best.routes], seconds, self._hot if self._turns % 2 else WARM, COLD)
 
     def catch_up(self, proof_seconds: float, reserve: float = 0.0, eager: bool = False) -> None:
         """Take the turns that are due after this much work on the proof: a share of it, until gains dry up.

@@ -41,7 +41,7 @@ class ColumnGeneration:
         self.add_routes(annealer.harvest(tuning.COLUMNS_A_REQUEST * net.n))
         self._master.add(listed_routes(net, run.best.routes))
         self._repeat_cost = np.inf
-        self._tables_used = 0
+        self._tables_used = self._steps = 0
         self.optimism = 0.0  # what a table at mean times promises a route in vain
         self.proving_work = 0.0  # of the last ρ
         self._lowest = np.where(net.required, -tuning.SHORTFALL_COST * dearest, 0.0)
@@ -161,17 +161,19 @@ class ColumnGeneration:
         vehicles = max(1, min(sum(self._case.quota.vehicles), round(2 * self.lp.vehicles[-1])))
         softness = max(min(self._slack(), self._widest_gap) / (10 * vehicles), tuning.LEAST_SOFTNESS * scale)
         before, most = self._master.smooth_bound(softness), tuning.COLUMNS_A_SEARCH + width // 50
+        kinds, self._steps = self._kinds_in_use(), self._steps + 1
 
         def probe(thread: int) -> tuple[np.ndarray, list[Listed]]:
             prices, found = self._centre, []
             if thread or not stay:
                 prices = proximal_prices(before, prices, self._floors(), self._stride * 4.0 ** (thread / threads))
             reward, stopping = node_rewards(self._net, prices[:n]), self._workers.should_stop
-            for kind in self._kinds_in_use():
+            first = (self._steps * threads + thread) * tuning.KINDS_A_PROBE
+            for kind in np.roll(kinds, -first)[: tuning.KINDS_A_PROBE].tolist():
                 routes = beam_routes(
                     self._nets[kind], reward, tables[kind], width, most, self._repeat_cost, stopping, self.optimism
                 )
-                found.append(marked(n, kind, routes))
+                found += [marked(n, kind, routes), *self._by_other_kinds(kind, routes)]
             return prices, found
 
         probes = self._workers.spread(probe, range(threads))
@@ -183,6 +185,14 @@ class ColumnGeneration:
         self._stride = min(max(self._stride * (0.85 if best is self._centre else 1.4), scale / 100), scale * 100)
         self._centre = best
         self._solve()
+
+    def _by_other_kinds(self, kind: int, routes: Listed) -> list[Listed]:
+        """A large fleet's kinds take turns at searching, and each tries the best routes of the others."""
+        kinds, best = self._kinds_in_use(), select(routes, np.arange(min(len(routes.values), tuning.ROUTES_LENT)))
+        others = [other for other in kinds if other != kind and len(kinds) > tuning.KINDS_A_PROBE]
+        return [
+            marked(self._net.n, other, listed_from(self._nets[other], best.stops, best.lengths)) for other in others
+        ]
 
     def _allow_repeats(self, cheaper: bool) -> None:
         """With routes in the LP that serve a request again, its prices leave the table little to gain by that."""
@@ -219,9 +229,9 @@ class ColumnGeneration:
         for kind, search in searches.items():
 
             def keep_best(routes: Listed, kind: int = kind) -> None:
-                self.add_routes(
-                    marked(self._net.n, kind, select(routes, np.argsort(-routes.values, kind="stable")[:200]))
-                )
+                best = select(routes, np.argsort(-routes.values, kind="stable")[:200])
+                for each in (marked(self._net.n, kind, best), *self._by_other_kinds(kind, best)):
+                    self.add_routes(each)
 
             # Routes a little short of the best cost few nodes, and are the ones that the next prices will want.
             if not search.run(self._workers, tuning.NEAR_BEST * self._scale, nodes / len(searches), keep_best, proven):

@@ -166,7 +166,7 @@ class Root:
         self._make_room()
         while not self._rebuild_table(self._columns.centre):
             self._make_room()
-        nodes = tuning.pricing_nodes(self._net, tables.work)
+        nodes = tuning.pricing_nodes(self._net, tables.work, case.tables)
         case.prices = prices = self._columns.exactly(self.table, nodes)
         case.rounds = self._last_rounds = Rounds(run, self._net, prices, scale, self._last_rounds)
         case.slack = math.inf
@@ -192,22 +192,18 @@ class Root:
 
     def cover(self, loss: float) -> None:
         """Make sure that the table knows every route that loses less. Raises OutOfReach if no such table fits."""
-        tables, prices = self._tables, self.prices
-
-        def is_covered() -> bool:
-            return bool((tables.floors(prices, loss) >= [table.covers_above for table in self.table]).all())
-
-        ahead = min(tuning.MARGIN_GROWTH * loss, self.rounds.whole_gap)
-        for deepest in (max(loss, ahead), loss):
-            if not is_covered():
-                tables.aim_at(
-                    self.table, tables.floors(prices, deepest + tuning.MARGIN_ROUNDING * self._annealer.cost_scale)
-                )
-                if not self._rebuild_table(prices):
-                    break
-        else:
-            if is_covered():
+        tables, prices, rounding = self._tables, self.prices, tuning.MARGIN_ROUNDING * self._annealer.cost_scale
+        deepest = max(loss, min(tuning.MARGIN_GROWTH * loss, self.rounds.whole_gap))
+        for attempt in range(tuning.MOST_DEEPENINGS + 1):
+            if (tables.floors(prices, loss) >= [table.covers_above for table in self.table]).all():
                 return
+            if attempt == tuning.MOST_DEEPENINGS or (attempt > 1 and tables.are_shallow):
+                break
+            # A deeper table has another grid and more routes, so its best may be higher too.
+            wanted = loss + rounding if attempt and tables.are_shallow else deepest + rounding * 3**attempt
+            tables.aim_at(self.table, tables.floors(prices, wanted))
+            if not self._rebuild_table(prices):
+                break
         self._run.explain_gap(notices.TOO_SHALLOW)
         raise OutOfReach
 

@@ -33,6 +33,7 @@ class TableSource:
         self._last_plan: tuple[object, TablePlan] | None = None
         self.left_out, self.lowest_prices = np.zeros(net.n, np.bool_), np.full(net.n, -np.inf)
         self.margin = 0.0
+        self.is_shallow = False  # whether the last table had to do with less of a margin
         self.work = 0.0  # of one table
         self.size = self.sets = 0
 
@@ -122,6 +123,7 @@ class TableSource:
         table = builder.build(node_rewards(net, prices), best_route, on_block)
         if table is None:
             run.notify(notices.DIVERGED)
+        self.is_shallow = table is not None and table.margin < self.margin
         self.size, self.sets = builder.graph.table_bytes, builder.graph.sets
         run.profile["table_cells"] += WIDTH * (builder.arcs_relaxed - arcs)
         return table or no_table(net)

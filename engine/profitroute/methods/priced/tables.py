@@ -68,6 +68,10 @@ class Tables:
     def leave_requests_out(self) -> bool:
         return any(source.left_out.any() for source in self._sources)
 
+    @property
+    def are_shallow(self) -> bool:
+        return any(source.is_shallow for source in self._sources)
+
     def none(self) -> FleetTables:
         return [no_table(self._net)] * len(self._net.kinds)
 

@@ -41,6 +41,7 @@ def anneal_step_work(net: Network) -> float:
 # Step 1: the first plan
 
 HOT, WARM, COLD = 0.5, 0.25, 0.05  # temperatures, in scales
+HOTTER_WITHOUT_SLACK = 3.0
 ANNEAL_SLICE = 0.04  # work between two looks at the clock
 MIXTURES = 6  # plans mixed from the LP's routes
 MIXTURE_TURNS = 0.27  # first turns that each is annealed for
@@ -73,6 +74,7 @@ NARROWEST_BEAM, WIDEST_BEAM = 200, 20_000  # partial routes
 BEAM_A_TABLE_WORK = 2000  # partial routes more, for each unit of work that a table takes
 SKETCH_STEPS, TABLE_STEPS = 25, 100  # the most proximal steps with one guide
 MOST_PROBES = 8  # threads in one step; more would only wait for the LP
+KINDS_A_PROBE, ROUTES_LENT = 3, 5  # kinds of vehicle that search in it, and routes that each hands to the rest
 SETTLED_SHARE = 0.03  # of the gap, that better prices may still gain when the steps stop
 LEAST_SOFTNESS = 0.002  # scales, of the smoothed bound
 LOOSE_TABLE = 4.0  # scales that a table may gain on one route before the LP gets routes with repeats
@@ -86,9 +88,9 @@ def widest_beam(net: Network, table: float) -> int:
     return int(min(3 * NARROWEST_BEAM + BEAM_A_TABLE_WORK * table * NODE_WORK / node_work(net), WIDEST_BEAM))
 
 
-def pricing_nodes(net: Network, table: float) -> float:
-    """For proving ρ. A table at mean times stays loose at any prices, so there it is worth many more."""
-    return 1e6 + table / NODE_WORK + 1e7 * (net.rules.lattice > 0)
+def pricing_nodes(net: Network, table: float, tables: int) -> float:
+    """For proving ρ. A table at mean times stays loose at any prices, so there it is worth more as they settle."""
+    return (0.5 + table + 2.0 ** min(tables, 4) * (net.rules.lattice > 0)) / node_work(net)
 
 
 # Step 3: the table
@@ -101,6 +103,7 @@ FIRST_MARGIN, PRICING_MARGIN = 0.5, 0.3  # scales: below the table's best route,
 MARGIN_SHARES = (1.0, 0.7, 0.35, 0.0)  # tried in turn until a table fits
 MARGIN_GROWTH = 1.5  # of a round's gap, so that the table serves the next round too
 MARGIN_ROUNDING = 0.05  # scales by which the best route of two tables may differ
+MOST_DEEPENINGS = 4  # of the table, for one round
 MOST_FLEET_TABLES = 3
 REQUESTS_A_ROUTE = 8
 MOST_REQUESTS_FOR_A_TABLE = 400  # planning one takes cubic time
