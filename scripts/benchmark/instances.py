@@ -1,25 +1,53 @@
 """From an instance's name to its file, and the options that it is read with.
 
-"NAME@120" is NAME with that capacity. "NAME@hard" is a public file as its authors meant it: every request required,
-hard windows, and the vehicles of its published solution.
+"NAME@120" is NAME with that capacity, "NAME@wait" with waiting, "NAME@90%" with that service level, and "NAME@homes"
+with ten vehicles that start at different places. "NAME@hard" is a public file as its authors meant it: every request
+required, hard windows, and the vehicles of its published solution.
 """
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from profitroute.formats import read_config, write_instance
+import numpy as np
+
+from profitroute import Depot, Instance, VehicleType
+from profitroute.formats import read, read_config, write_instance
 from profitroute.generate import generate
 from records import BEST_KNOWN, ROOT
 
 FRESH_DRAW = re.compile(r"n(\d+)-(\w\w)-(\w+)-seed(\d+)")
 HARD_WINDOWS = {"require_all": True, "wait": True, "on_time": 1, "uncertainty": "none"}
+_VARIANTS: dict[str, dict[str, Any]] = {
+    "": {},
+    "homes": {},
+    "hard": HARD_WINDOWS,
+    "wait": {"wait": True},
+    "90%": {"on_time": 0.9},
+}
+
+
+def _from_homes(instance: Instance, count: int = 10) -> Instance:
+    """Each driver lives at one of the first pickups."""
+    kind, homes = instance.vehicle_kinds[0], range(1, count + 1)
+    nodes = np.ix_(*2 * [[*range(len(instance.stops)), *homes]])
+    return replace(
+        instance,
+        fleet=[VehicleType(f"van{node}", 1, kind.capacity[0], kind.fixed_cost, start=f"home{node}") for node in homes],
+        depots=[Depot(f"home{node}", instance.stops[node].x, instance.stops[node].y) for node in homes],
+        distances=instance.distance_matrix[nodes],
+        durations=instance.duration_matrix[nodes],
+    )
 
 
 def instance_file(name: str, public: Path | None, scratch: Path) -> Path | None:
     stem = name.partition("@")[0]
     if draw := FRESH_DRAW.fullmatch(stem):
         write_instance(generate(draw[2], int(draw[1]), draw[3], int(draw[4])), scratch / f"{stem}.json")
+        return scratch / f"{stem}.json"
+    if name.endswith("@homes") and (plain := instance_file(stem, public, scratch)):
+        write_instance(_from_homes(read(plain)), scratch / f"{stem}.json")
         return scratch / f"{stem}.json"
     shipped = (path for path in (ROOT / "configs").glob(f"*/{stem}.*") if path.suffix != ".toml")
     return next(shipped, None) or (next(public.rglob(f"{stem}.txt"), None) if public else None)
@@ -31,7 +59,7 @@ def reading_options(name: str, path: Path) -> dict[str, Any]:
     if (preset := path.with_suffix(".toml")).exists():
         options["config"] = preset
     variant = name.partition("@")[2]
-    return options | (HARD_WINDOWS if variant == "hard" else {"capacity": float(variant)} if variant else {})
+    return options | (_VARIANTS[variant] if variant in _VARIANTS else {"capacity": float(variant)})
 
 
 def as_flags(options: dict[str, Any]) -> list[str]:

@@ -15,7 +15,7 @@ from profitroute.formats import read, write_instance
 from profitroute.model.evaluate import evaluate
 from profitroute.runtime.resources import usable_cores
 from records import ROUNDING, Record, Records, best_known
-from suites import GROUPS, LADDER, PEERS, WAITING, Job
+from suites import GROUPS, LADDER, PEERS, Job
 
 SOLVE = ["-m", "profitroute_cli", "solve", "--quiet"]
 _DAYS = (*GROUPS["days"], *GROUPS["pallets"])
@@ -30,7 +30,7 @@ class Runner:
     again: bool
     dry_run: bool
     baseline: Path | None
-    _warm: set[tuple[str, str]] = field(default_factory=set)
+    _warm: set[str] = field(default_factory=set)
 
     def run(self, job: Job) -> None:
         print(f"{job.role:11}{job.instance:24}", end="", flush=True)
@@ -77,7 +77,7 @@ class Runner:
         if self.again or not earlier:
             return False
         if job.time_limit is None:
-            return earlier["time_limit"] == limit
+            return earlier["time_limit"] >= limit  # more time can only favour a peer
         return earlier["time_limit"] >= limit or earlier["status"] == "optimal"
 
     def _paper_gave_up(self, job: Job, limit: float) -> bool:
@@ -86,18 +86,16 @@ class Runner:
         smaller = (self.records.get("paper", name) for name in LADDER[: LADDER.index(job.instance)])
         return any(run and run["status"] != "optimal" and run["time_limit"] >= limit for run in smaller)
 
-    def _warm_up(self, python: str, job: Job, folder: Path) -> None:
-        """Fill the compile cache, so that only the first-run jobs pay for it. Each model has kernels of its own."""
-        waits = any(job.instance == other.instance for group in WAITING for other in GROUPS[group])
-        small = "utrecht-thin" if waits else LADDER[0]
-        if (python, small) not in self._warm and (path := instance_file(small, None, folder)):
-            command = [python, *SOLVE, str(path), *as_flags(reading_options(small, path)), "--workers=1"]
+    def _warm_up(self, python: str, folder: Path) -> None:
+        """Fill the compile cache, so that only the first-run jobs pay for it."""
+        if python not in self._warm:
+            command = [python, *SOLVE, str(instance_file(LADDER[0], None, folder)), "--workers=1"]
             subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
-            self._warm.add((python, small))
+            self._warm.add(python)
 
     def _solve(self, job: Job, path: Path, limit: float, folder: Path) -> Record:
         python = str(self.baseline) if job.role == "baseline" else sys.executable
-        self._warm_up(python, job, folder)
+        self._warm_up(python, folder)
         options = reading_options(job.instance, path) | {
             "time-limit": limit,
             "memory": job.memory,

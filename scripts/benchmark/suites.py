@@ -77,9 +77,10 @@ GROUPS: dict[str, list[Job]] = {
         ),
     ],
     "pallets": [*_priced(["pallets-20"], 30), *_priced(["pallets-50"], 120)],
+    "other-rules": _priced(["parcels-50@homes", "n50-FL-regular@wait", "n50-FL-regular@90%"], 120),
     "hard-windows": _priced([name for names in HARD_WINDOW_SETS.values() for name in names], 120),
 }
-WAITING = ("days", "pallets", "hard-windows")
+WAITING = ("days", "pallets", "other-rules", "hard-windows")
 
 SUITES: dict[str, list[Job]] = {
     "first-run": [Job("first-run", instance, 300) for instance in ("n20-FL-regular", "parcels-15")],

@@ -24,9 +24,12 @@ class Setting(NamedTuple):
     early: float = 0.0
     late: float = 0.0
     margin: float = 0.0
+    prize: float = 0.0  # in longest trips. If set, required requests are optional at that, which suits a tight fleet
 
 
 def settings(instance: Instance) -> list[Setting]:
+    if all(request.required for request in instance.requests) and instance.travel_time.certain:
+        return [Setting(prize=3), Setting()]
     if instance.windows.wait:
         return [Setting(margin=margin) for margin in margins(instance)]
     return [Setting(0.1, 0.2), Setting(0.05, 0.2), Setting(0.02, 0.05), Setting(0.2, 0.1)]
@@ -39,6 +42,8 @@ def _problem(instance: Instance, setting: Setting) -> Any:
     sooner = setting.early and (setting.early * revenue / costs.earliness if costs.earliness else math.inf)
     later = setting.late and (setting.late * revenue / costs.tardiness if costs.tardiness else math.inf)
 
+    dear = round(setting.prize * scaled.arc_costs(kinds[0]).max())
+
     def step(node: int) -> tuple[int, int, int]:
         opens, due = instance.stops[node].window or (-math.inf, math.inf)
         return *scaled.window((opens - sooner, due + later), setting.margin), int(scaled.services[node])
@@ -50,8 +55,8 @@ def _problem(instance: Instance, setting: Setting) -> Any:
             *step(node),
             *step(node + count),
             amount=[*scaled.quantities[node - 1].tolist(), *(_SKILL * (name in request.skills) for name in skills)],
-            prize=max(0, round(request.revenue * scaled.money)),
-            required=request.required,
+            prize=max(0, round(request.revenue * scaled.money)) + dear * request.required,
+            required=request.required and not dear,
         )
         for node, request in enumerate(instance.requests, 1)
     ]
