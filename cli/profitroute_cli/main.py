@@ -21,6 +21,7 @@ def elapsed() -> float:
 def main() -> None:
     interrupts.defer()
     spare_address_space()
+    gc.set_threshold(100_000)  # importing numba makes so many objects that collecting them is a tenth of a short run
     atexit.register(gc.freeze)  # or the last collections walk all of numba's objects, for half a second
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here needs its threads, which spin as they start
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -46,6 +46,7 @@ class Table(NamedTuple):
     is_shared: bool = False  # by kinds of vehicle, so that it knows none's true start
     most: float = 0.0  # at least what any route earns before its fixed cost, if...
     margin: float = np.inf  # ...the table lacks routes: those fall short of `most` by this much
+    serial: int = 0  # tells one table from another
 
     @property
     def covers_above(self) -> float:

@@ -1,5 +1,6 @@
 """Filling the completion table, block by block from the end of the day."""
 
+import secrets
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
@@ -120,7 +121,8 @@ class TableBuilder:
         parts = relaxation.legs, relaxation.cost, debts, least, relaxation.skip_cost, gains
         overdue = Overdue._make([*map(frozen, parts), by_gain])
         rates = self._net.late_rate, float(relaxation.idle_cost)
-        return Table(graph, frozen(cells, np.int16), 1 / self.grid.step, self.grid.blocks, unit, *rates, overdue)
+        table = Table(graph, frozen(cells, np.int16), 1 / self.grid.step, self.grid.blocks, unit, *rates, overdue)
+        return table._replace(serial=secrets.randbits(62) + 1)
 
     def _settle(self, recurrence: Recurrence, block: int) -> None:
         """Sweep up and down the layers until no row of the block changes."""

@@ -13,6 +13,7 @@ from profitroute.model.plan import NO_PLAN, Plan
 from profitroute.parallel.frontier import Frontier
 from profitroute.parallel.pool import Ended, Events, Pool, ThreadPool
 from profitroute.parallel.task import Failure, Task
+from profitroute.parallel.threads import SearchThreads
 
 TICK = 0.05  # the longest wait between two calls of `keep_going`
 PAUSE_SECONDS = 0.35  # how long a pause waits for tasks to hand back
@@ -47,13 +48,14 @@ class Scheduler:
     def __init__(
         self,
         frontier: Frontier,
+        threads: SearchThreads,
         workers: int,
         callbacks: Callbacks,
         notify: Callable[[str], None],
         profile: dict[str, Any],
     ) -> None:
         self.events = Events()
-        self.threads = ThreadPool(workers, frontier.tree, self.events)
+        self.threads = ThreadPool(threads, workers, frontier.tree, self.events)
         self._frontier = frontier
         self._callbacks, self._notify = callbacks, notify
         self._profile = profile

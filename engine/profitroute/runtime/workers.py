@@ -15,6 +15,7 @@ from profitroute.parallel.frontier import Frontier
 from profitroute.parallel.pool import Pool
 from profitroute.parallel.ray.link import RayLink
 from profitroute.parallel.scheduler import Callbacks, Scheduler
+from profitroute.parallel.threads import SearchThreads
 from profitroute.runtime.resources import usable_cores
 from profitroute.runtime.run import Run, Stopped
 
@@ -51,6 +52,7 @@ class Workers:
         self._ray = RayLink(count, memory, address, most_tasks, run.notify)
         self._ray.given_up = ray == "never" or (ray == "when long" and count == 1)
         self._executor = ThreadPoolExecutor(self.threads, "profitroute")
+        self._search_threads = SearchThreads()
         self._caller = threading.get_ident()
         self._scheduler: Scheduler | None = None
         self._frontier: Frontier | None = None
@@ -62,6 +64,7 @@ class Workers:
 
     def __exit__(self, *exception: object) -> None:
         try:
+            self._search_threads.close()
             self._executor.shutdown(cancel_futures=True)
         finally:
             self._ray.close()
@@ -127,7 +130,8 @@ class Workers:
         what `on_plan` and `on_listed` have not yet been told about. With `local`, only threads search.
         """
         run, began = self._run, self._run.seconds
-        scheduler = self._scheduler = Scheduler(frontier, self.count, callbacks, run.notify, self.profile)
+        scheduler = Scheduler(frontier, self._search_threads, self.count, callbacks, run.notify, self.profile)
+        self._scheduler = scheduler
 
         def choose_pool() -> Pool:
             if local:

@@ -82,7 +82,8 @@ class PlanTree:
 class _PlanExplorer:
     def __init__(self, tree: PlanTree) -> None:
         net = tree.net
-        self._tree, self._pool, self._walk = tree, tree.routes.pool, new_walk(net, _SEEN_SLOTS, new_epoch())
+        self._tree, self._pool = tree, tree.routes.pool
+        self._walk = new_walk(net, tree.table, _SEEN_SLOTS, new_epoch())
         self._packer = Packer(
             np.zeros(net.vehicles + 1, LEVEL),
             np.zeros((net.vehicles + 1, self._pool.masks.shape[1]), np.uint64),

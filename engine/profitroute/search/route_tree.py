@@ -103,7 +103,7 @@ class RouteTree:
 class _RouteExplorer:
     def __init__(self, tree: RouteTree) -> None:
         n = tree.net.n
-        self._tree, self._walk = tree, new_walk(tree.net, _SEEN_SLOTS, tree.epoch)
+        self._tree, self._walk = tree, new_walk(tree.net, tree.table, _SEEN_SLOTS, tree.epoch)
         self._found = _FoundRoutes(
             np.zeros((_MOST_FOUND, mask_words(n)), np.uint64),
             np.zeros(_MOST_FOUND),

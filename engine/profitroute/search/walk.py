@@ -11,6 +11,7 @@ from profitroute.kernels.timing import advance, clock_of, departure, mean_arriva
 from profitroute.kernels.vehicle import can_carry, has_room, is_in_time
 from profitroute.search.dominance import is_dominated, note_searched, slot_of, stop_key
 from profitroute.search.futures import has_no_future, note_future
+from profitroute.search.shortlists import has_shortlists, locate, shortlist
 from profitroute.search.walk_state import AVAILABLE, DEPTH, NODES, ON_BOARD, OPEN, STOPS_LEFT, Guide, Walk
 
 
@@ -51,6 +52,7 @@ def _visit(net: Network, guide: Guide, table: Table, walk: Walk, node: int, edge
     step.open_to = before.open_to & ~walk.barred_by[node - 1] if 0 < node <= net.n else before.open_to
     clock, penalty, step.relief = advance(net, walk.laws, depth - 1, depth, clock_of(before), whole(before.node), node)
     set_clock(step, clock)
+    prefetch(walk.shortlists.keys, walk.shortlists.keys.shape[1] * locate(net, table, walk.shortlists, step)[0])
     step.load, step.delay_worth, step.best, step.opened_at = before.load + net.load[node], 0.0, -np.inf, 2**62
     step.value += guide.reward[node] - penalty
     step.spare = before.spare + _spare_change(net, guide, node)
@@ -82,7 +84,6 @@ def _push(
     step, top = walk.path[walk.counters[DEPTH]], walk.counters[OPEN]
     simple = step.value - net.cost[step.node, node] + guide.reward[node] + step.spare + _spare_change(net, guide, node)
     open_to = step.open_to & ~walk.barred_by[node - 1] if 0 < node <= net.n else step.open_to
-    # The first partial plan left has the least handicap.
     bound = min(bound, simple) - walk.handicap[trailing_zeros(open_to)]  # type: ignore[call-arg]
     if bound > floor and (not 0 < node <= net.n or has_room(net.cargo, net.room[0], walk.state, node - 1)):
         walk.counters[OPEN] += 1
@@ -94,11 +95,14 @@ def _push(
 
 
 @inlined
-def _list_candidates(net: Network, table: Table, walk: Walk) -> int:
-    """The hub's edges that the real vehicle can take next. No branch depends on the table, so its rows load at once."""
+def _list_candidates(net: Network, table: Table, walk: Walk, need: float) -> int:
+    """The edges that the real vehicle can take next. No branch depends on their rows, so those load at once."""
     depth, graph, count = walk.counters[DEPTH], table.graph, 0
-    step = walk.path[depth]
-    for edge in range(graph.hubs[step.hub].first_edge, graph.hubs[step.hub + 1].first_edge):
+    step, lists = walk.path[depth], walk.shortlists
+    slot, listed = shortlist(net, table, lists, step, need) if has_shortlists(table) else (0, -1)
+    first = graph.hubs[step.hub].first_edge
+    for place in range(listed if listed >= 0 else graph.hubs[step.hub + 1].first_edge - first):
+        edge = lists.entries[np.uint64(slot), np.uint64(place + 1)].edge if listed >= 0 else first + place
         link = graph.edges[np.uint64(edge)]
         node = int(np.int64(link.node))
         time, is_delivery = mean_arrival(net, clock_of(step), whole(step.node), node), node > net.n
@@ -162,11 +166,11 @@ def _open_overdue(net: Network, guide: Guide, table: Table, walk: Walk, bottom: 
 def _open_children(net: Network, guide: Guide, table: Table, walk: Walk, threshold: float) -> None:
     """Stack the stops that may come next and can still beat the threshold."""
     step, bottom, overdue = walk.path[walk.counters[DEPTH]], walk.counters[OPEN], table.overdue
-    step.delay_worth, debt = table.idle_cost, 0.0
-    count = _list_candidates(net, table, walk)
+    step.delay_worth, debt = table.idle_cost, _debt_of_forgotten(net, table, walk) if step.forgotten else 0.0
+    # The first partial plan left has the least handicap.
+    need = threshold - step.value + debt + walk.handicap[trailing_zeros(step.open_to)]  # type: ignore[call-arg]
+    count = _list_candidates(net, table, walk, need)
     if len(overdue.by_gain):
-        if step.forgotten:
-            debt = _debt_of_forgotten(net, table, walk)
         if (step.forgotten or step.promise == np.inf) and not (table.is_shared and step.node == 0):
             step.promise = step.value + _best_onward(table, walk) - debt
         if step.forgotten or step.promise + overdue.best_gain[overdue.by_gain[0]] > threshold:

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from profitroute.bounds.table import Table
 from profitroute.kernels.lattice import laws_for
 from profitroute.kernels.laws import Laws
 from profitroute.kernels.network import Network
 from profitroute.kernels.timing import CLOCK_FIELDS
+from profitroute.search.shortlists import Shortlists, thread_shortlists
 
 AVAILABLE, ON_BOARD, GONE = 0, 1, 2
 PLANS_A_WALK = 64
@@ -113,9 +115,10 @@ class Walk(NamedTuple):
     archive: np.ndarray  # a ring of their masses
     laws: Laws  # by depth
     futures: Futures
+    shortlists: Shortlists
 
 
-def new_walk(net: Network, seen_slots: int, epoch: int) -> Walk:
+def new_walk(net: Network, table: Table, seen_slots: int, epoch: int) -> Walk:
     """For the calling thread."""
     n, words, has_laws = net.n, (2 * net.n + 64) // 64, net.rules.lattice > 0
     return Walk(
@@ -133,4 +136,5 @@ def new_walk(net: Network, seen_slots: int, epoch: int) -> Walk:
         np.empty(_ARCHIVED_MASSES * has_laws, np.float32),
         laws_for(net),
         _thread_futures(net, epoch),
+        thread_shortlists(net, table),
     )

@@ -89,7 +89,8 @@ class Closing:
     def pack_routes(self) -> None:
         run, rounds, current, began = self._run, self._root.rounds, self._round, self._work
         if rounds.packs_by_loss:
-            current.frontier = Frontier(self._tree_by_loss(current), current.open)
+            tree = self._tree_by_loss(current)
+            current.frontier = Frontier(tree, current.open)
         else:
             current.frontier = Frontier(self._tree_by_lp(current))
         self._finish(current, "search", tuning.node_work(self._net) if rounds.packs_by_loss else tuning.LP_NODE_WORK)
@@ -103,14 +104,32 @@ class Closing:
         self._mix_plans(current.listed[0], sum(work))
 
     def _tree_by_loss(self, current: Round) -> PlanTree:
-        run, prices, walk = self._run, self._root.prices, self._route_tree(0, 0.0)
+        run, prices, rounds, walk = self._run, self._root.prices, self._root.rounds, self._route_tree(0, 0.0)
         routes = run.aside(sort_routes, walk.net, current.listed[0], prices.by_request, walk.floor, current.listed_loss)
         tree = PlanTree(walk.net, walk.guide, walk.table, routes, current.target, run.gap, walk.slice_nodes)
         if current.target > run.cutoff:
-            only_listed = replace(routes, pool=routes.pool._replace(listed_loss=math.inf))
-            plain = replace(tree, routes=only_listed, target=self._root.rounds.worst, slice_nodes=20_000)
-            self._look_for_plans(plain, self._listing_work / 2)
+            self._look_below(tree)
+        if current.target > run.cutoff and not self._net.rules.lattice and rounds.stretch():
+            self._root.cover(rounds.whole_gap)
+            tree = replace(tree, table=self._root.table[0], target=current.target)
         return tree
+
+    def _look_below(self, tree: PlanTree) -> None:
+        """The best plan is mostly of listed routes alone, or else has two very good ones and a poor last one."""
+        pool, nodes = tree.routes.pool, tuning.LOOKING_SHARE * self._listing_work
+        gap = pool.top - tree.target
+        only_listed = replace(tree.routes, pool=pool._replace(listed_loss=math.inf))
+        target = (
+            pool.top - tuning.DEPTH_OF_LISTED * gap if nodes > tuning.QUICK_ROUND_NODES else self._root.rounds.worst
+        )
+        self._look_for_plans(replace(tree, routes=only_listed, target=target, slice_nodes=20_000), nodes)
+        best = slice(int(np.searchsorted(pool.loss, tuning.VERY_GOOD_SHARE * gap)))
+        if best.stop and nodes > tuning.QUICK_ROUND_NODES / 2:
+            few = pool._replace(masks=pool.masks[best], loss=pool.loss[best], profit=pool.profit[best], listed_loss=0.0)
+            target = pool.top - tuning.DEPTH_OF_LAST * gap
+            self._look_for_plans(
+                replace(tree, routes=replace(tree.routes, pool=few), target=target, slice_nodes=20_000), nodes
+            )
 
     def _tree_by_lp(self, current: Round) -> Tree:
         run, prices, rounds, listed = self._run, self._root.prices, self._root.rounds, current.listed[0]

@@ -63,6 +63,14 @@ class Rounds:
             )
         return self.current
 
+    def stretch(self) -> bool:
+        """Make the round the last if its list will do for the whole gap, as it may once the plan has improved."""
+        assert self.current
+        if self.current.listed_loss < loss_to_list(self.whole_gap, self._idle_loss, tuning.LEAST_LISTED_SHARE):
+            return False
+        self.current.target, self.current.open = max(self._run.cutoff, self.worst), None
+        return True
+
     def end(self, listing_nodes: int, packing_nodes: int, routes: int) -> None:
         assert self.current
         self.is_wasteful = listing_nodes > tuning.QUICK_ROUND_NODES + tuning.WASTEFUL_LISTING * routes
