@@ -19,13 +19,15 @@ from profitroute.search.walk import next_route, start_walk
 from profitroute.search.walk_state import AVAILABLE, DEPTH, EPOCH, GONE, NODES, OPEN, PLANS_A_WALK, STAMP, Guide, Walk
 
 LEVEL = np.dtype([("chosen", "i8"), ("next", "i8"), ("end", "i8"), ("lost", "f8"), ("profit", "f8")])
-_SCANS_PER_NODE = 256
+_SCANS_PER_NODE = 1024
+_SCANS_AT_ONCE = 16
 
 
 class Pool(NamedTuple):
     """Routes in the order that plans take them, which is by loss."""
 
     masks: np.ndarray
+    first_words: np.ndarray  # of the masks, side by side
     loss: np.ndarray
     profit: np.ndarray
     prices: np.ndarray
@@ -40,6 +42,7 @@ class Packer(NamedTuple):
     levels: np.ndarray
     taken: np.ndarray  # by level: request bits
     partners: np.ndarray  # the later routes that fit with the first
+    partner_words: np.ndarray
     partner_count: np.ndarray  # −1 until they are needed
     scanned: np.ndarray  # routes looked at since the last node
     sharing: np.ndarray  # the next-to-last routes of the plans that share a walk; then their number
@@ -70,26 +73,32 @@ def _fits(pool: Pool, packer: Packer, level: int, route: int) -> bool:
 
 
 @inlined
-def _first_disjoint(pool: Pool, packer: Packer, level: int, first: int, end: int, most_loss: float) -> int:
-    """The first route of a run sorted by loss that shares no request with the plan and loses less; else `end`."""
-    taken, last = packer.taken[level, 0], _first_at_least(pool.loss, first, end, most_loss)
-    for route in range(first, last):
-        if pool.masks[np.uint64(route), 0] & taken == 0 and _fits(pool, packer, level, route):
-            packer.scanned[0] += route - first
-            return route
-    packer.scanned[0] += max(0, last - first)
-    return end
+def _first_clear(words: np.ndarray, first: int, end: int, taken: np.uint64) -> int:
+    """The first place whose word shares no bit; else `end`. Most do, so it tests a vector at a time."""
+    while first + _SCANS_AT_ONCE <= end:
+        clear = 0
+        for offset in range(_SCANS_AT_ONCE):
+            clear += words[np.uint64(first + offset)] & taken == 0
+        if clear:
+            break
+        first += _SCANS_AT_ONCE
+    while first < end and words[np.uint64(first)] & taken:
+        first += 1
+    return first
 
 
 @inlined
 def _find_partners(pool: Pool, packer: Packer, most_loss: float) -> None:
     """Few routes fit with any one route, so the levels below it look at those alone."""
-    count, end = 0, len(pool.loss)
-    route = _first_disjoint(pool, packer, 1, packer.levels[0].chosen + 1, end, most_loss)
+    count, route = 0, packer.levels[0].chosen + 1
+    end = _first_at_least(pool.loss, route, len(pool.loss), most_loss)
+    packer.scanned[0] += end - route
     while route < end:
-        packer.partners[count] = route
-        count += 1
-        route = _first_disjoint(pool, packer, 1, route + 1, end, most_loss)
+        route = _first_clear(pool.first_words, route, end, packer.taken[1, 0])
+        if route < end and _fits(pool, packer, 1, route):
+            packer.partners[count], packer.partner_words[count] = route, pool.first_words[route]
+            count += 1
+        route += 1
     packer.partner_count[0] = count
 
 
@@ -104,14 +113,14 @@ def _next_by_loss(net: Network, pool: Pool, packer: Packer, level: int, budget: 
         # Of two or more partners, the others lose at least as much as the first route did.
         spared = (net.vehicles - 2) * min(packer.levels[1].lost, pool.idle_loss)
         _find_partners(pool, packer, budget + current.lost - packer.levels[1].lost - spared)
-    count = packer.partner_count[0]
-    for place in range(_first_at_least(packer.partners, 0, count, current.next), count):
-        route = packer.partners[place]
-        packer.scanned[0] += 2
-        if route >= current.end or pool.loss[route] >= most_loss:
-            break
-        if _fits(pool, packer, level, route):
-            return route
+    too_poor = _first_at_least(pool.loss, current.next, current.end, most_loss)
+    place = _first_at_least(packer.partners, 0, packer.partner_count[0], current.next)
+    end = _first_at_least(packer.partners, place, packer.partner_count[0], too_poor)
+    while place < end:
+        found = _first_clear(packer.partner_words, place, end, packer.taken[level, 0])
+        packer.scanned[0], place = packer.scanned[0] + found - place, found + 1
+        if found < end and _fits(pool, packer, level, packer.partners[found]):
+            return int(np.int64(packer.partners[found]))
     return current.end
 
 

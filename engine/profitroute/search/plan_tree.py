@@ -1,6 +1,6 @@
 """The tree of whole plans for two or three vehicles, which branches over listed routes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, takewhile
 
 import numpy as np
@@ -38,11 +38,19 @@ class SortedRoutes:
     stops: np.ndarray
 
 
+def best_of(routes: SortedRoutes, loss: float) -> SortedRoutes:
+    """Only those that lose less, so that every last vehicle gets a search of its own."""
+    kept = slice(int(np.searchsorted(routes.pool.loss, loss)))
+    columns = {name: getattr(routes.pool, name)[kept] for name in ("masks", "first_words", "loss", "profit")}
+    return replace(routes, pool=routes.pool._replace(**columns, listed_loss=0.0))
+
+
 def sort_routes(net: Network, listed: Listed, prices: np.ndarray, idle_loss: float, listed_loss: float) -> SortedRoutes:
     """The same routes in the same order give the same pool, so a path's indices survive a checkpoint."""
     listed = select(listed, np.argsort(-listed.values, kind="stable"))
     pool = Pool(
         masks=frozen(listed.masks, np.uint64),
+        first_words=frozen(listed.masks[:, 0], np.uint64),
         loss=frozen(idle_loss - listed.values),
         profit=frozen(listed.values + prices_paid(listed.masks, prices)),
         prices=frozen(prices),
@@ -88,6 +96,7 @@ class _PlanExplorer:
             np.zeros(net.vehicles + 1, LEVEL),
             np.zeros((net.vehicles + 1, self._pool.masks.shape[1]), np.uint64),
             np.empty(len(self._pool.loss), np.int32),
+            np.empty(len(self._pool.loss), np.uint64),
             np.zeros(1, np.int64),
             np.zeros(1, np.int64),
             np.zeros(PLANS_A_WALK + 1, np.int64),

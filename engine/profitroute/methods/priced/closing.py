@@ -24,7 +24,7 @@ from profitroute.runtime.workers import Workers
 from profitroute.search.fleet_tree import FleetTree
 from profitroute.search.guide import build_guide, node_rewards
 from profitroute.search.lp_tree import cut_root, lp_tree, narrowed
-from profitroute.search.plan_tree import PlanTree, sort_routes
+from profitroute.search.plan_tree import PlanTree, best_of, sort_routes
 from profitroute.search.route_tree import RouteTree
 from profitroute.search.tree import Tree
 
@@ -123,13 +123,9 @@ class Closing:
             pool.top - tuning.DEPTH_OF_LISTED * gap if nodes > tuning.QUICK_ROUND_NODES else self._root.rounds.worst
         )
         self._look_for_plans(replace(tree, routes=only_listed, target=target, slice_nodes=20_000), nodes)
-        best = slice(int(np.searchsorted(pool.loss, tuning.VERY_GOOD_SHARE * gap)))
-        if best.stop and nodes > tuning.QUICK_ROUND_NODES / 2:
-            few = pool._replace(masks=pool.masks[best], loss=pool.loss[best], profit=pool.profit[best], listed_loss=0.0)
-            target = pool.top - tuning.DEPTH_OF_LAST * gap
-            self._look_for_plans(
-                replace(tree, routes=replace(tree.routes, pool=few), target=target, slice_nodes=20_000), nodes
-            )
+        if nodes > tuning.QUICK_ROUND_NODES / 2:
+            few, target = best_of(tree.routes, tuning.VERY_GOOD_SHARE * gap), pool.top - tuning.DEPTH_OF_LAST * gap
+            self._look_for_plans(replace(tree, routes=few, target=target, slice_nodes=20_000), nodes)
 
     def _tree_by_lp(self, current: Round) -> Tree:
         run, prices, rounds, listed = self._run, self._root.prices, self._root.rounds, current.listed[0]
