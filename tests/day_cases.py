@@ -93,6 +93,34 @@ def busy_day(seed, count=5):
     return replace(plain, distances=plain.distance_matrix * detours[0], durations=plain.distance_matrix * detours[1])
 
 
+@functools.cache
+def scattered_day(seed, count=3):
+    """So many kinds of vehicle that they share tables, with far homes and shifts that begin when others are over."""
+    day, random = busy_day(seed + 1 + (seed % 4 == 3), count), np.random.default_rng([seed, 4])
+    homes = [Depot(f"home{i}", *random.uniform(-1, 1, 2) * random.choice([10, 150])) for i in range(3)]
+    places = ["depot", *(home.id for home in homes)]
+
+    def vehicle_type(name):
+        leave, (start, end) = random.choice([0, 50, 2000]), random.choice([*places, "anywhere"], 2).tolist()
+        ends = start.replace("anywhere", "depot"), end
+        costs = random.choice([0, 60]), random.choice([None, 150])
+        return VehicleType(
+            name, 1, random.choice([1, 3]), *costs, *ends, (leave, leave + 400), random.choice([0.05, 0.3])
+        )
+
+    def freed(request):
+        if random.random() < 0.4:
+            return request
+        return replace(
+            request, pickup=replace(request.pickup, window=None), delivery=replace(request.delivery, window=None)
+        )
+
+    windows = replace(day.windows, wait=bool(seed % 5))
+    return replace(
+        day, requests=[*map(freed, day.requests)], fleet=[*map(vehicle_type, "abcdef")], depots=homes, windows=windows
+    )
+
+
 def feasible_routes(instance, seed, share=0.7):
     """Random routes that keep every rule and serve up to this share of the requests."""
     random, count = np.random.default_rng(seed), len(instance.requests)

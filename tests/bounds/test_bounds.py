@@ -24,6 +24,8 @@ from profitroute.bounds.relaxation import (
     with_idling,
     without_idling,
 )
+from profitroute.bounds.served_graph import served_edges
+from profitroute.bounds.served_table import ServedBuilder
 from profitroute.bounds.simple import simple_bound, worst_value
 from profitroute.bounds.sketch import sketch_graph, sketch_rules
 from profitroute.bounds.table import completion
@@ -91,6 +93,16 @@ def test_the_table_is_never_below_a_real_completion(seed, make_builder):
     builder = make_builder(net, random_grid(random, instance))
     table = builder.build(reward, 0.0) or builder.build(reward := -np.abs(reward), 0.0)
     assert table is None or least_excess(instance, table, reward) >= -1e-9
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_a_table_that_serves_no_request_again_is_never_below_a_real_completion(seed):
+    instance, random = (hurried_instance if seed % 2 else random_instance)(seed), np.random.default_rng(seed)
+    net = build_network(instance)
+    reward = np.append(0.0, random.uniform(-40, 100, 2 * net.n))
+    table = ServedBuilder(net, int(random.choice([1, 3, 12])), bool).build(reward, 0.0)
+    assert len(table.graph.edges) == served_edges(net, math.inf)
+    assert least_excess(instance, table, reward) >= -1e-9
 
 
 @pytest.mark.parametrize("seed", range(100))

@@ -1,12 +1,13 @@
 """solve() with waiting, service levels and mixed fleets."""
 
+import math
 from dataclasses import replace
 
 import pytest
 
-from day_cases import DAY_CASES, busy_day, random_day
+from day_cases import DAY_CASES, busy_day, random_day, scattered_day
 from exhaustive_days import optimum
-from profitroute import Depot, Instance, VehicleType, solve
+from profitroute import Depot, Instance, Request, Stop, VehicleType, Windows, solve
 from profitroute.methods.priced import tuning
 from profitroute.parallel.ray.sharing import shared_ray
 from solve_support import NO_TABLE, check
@@ -40,8 +41,8 @@ def test_day_cases_on_ray(no_heuristic):
     assert min(tasks.values()) > 10
 
 
-@pytest.mark.parametrize("seed", range(30))
-@pytest.mark.parametrize("draw", [random_day, busy_day])
+@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("draw", [random_day, busy_day, scattered_day])
 def test_the_proof_alone_matches_exhaustive_search(no_heuristic, seed, draw):
     instance = draw(seed)
     best = optimum(instance)
@@ -72,3 +73,24 @@ def test_ten_homes_take_a_few_times_the_table_of_one_depot():
     one, ten = (solve(each, workers=1) for each in (plain, replace(plain, fleet=fleet, depots=homes)))
     assert ten.status == "optimal"
     assert ten.stats.profile["table_bytes"] < 4 * one.stats.profile["table_bytes"]
+
+
+@pytest.mark.parametrize("wait", [False, True])
+def test_a_shared_table_lasts_until_the_latest_shift_is_over(no_heuristic, wait):
+    requests = [
+        Request("a", 500, 1, Stop(10, 0, (20, 30)), Stop(20, 0)),
+        Request("b", 500, 1, Stop(-10, 0), Stop(-20, 0)),
+    ]
+    fleet = [VehicleType("early", 1, 1, 900, shift=(0, 9000)), VehicleType("late", 1, 1, shift=(1000, 9000))]
+    instance = Instance(requests, fleet, Stop(0, 0), windows=Windows(wait))
+    check(instance, solve(instance, workers=1), optimum(instance))
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("draw", [random_day, busy_day, scattered_day])
+def test_tables_that_serve_no_request_again_lead_to_the_optimum(no_heuristic, monkeypatch, seed, draw):
+    monkeypatch.setattr(tuning, "LOOSE_TABLE", -math.inf)
+    instance = draw(seed + 4)
+    result = solve(instance, workers=1)
+    check(instance, result, optimum(instance))
+    assert result.stats.profile.get("serves_once") or not result.stats.nodes

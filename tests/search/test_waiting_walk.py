@@ -5,10 +5,11 @@ import math
 import numpy as np
 import pytest
 
-from day_cases import busy_day, feasible_routes, random_day
+from day_cases import busy_day, feasible_routes, random_day, scattered_day
 from exhaustive_days import best_by_set
 from profitroute import evaluate
 from profitroute.bounds.graph_builder import in_turn
+from profitroute.bounds.served_graph import served_graph
 from profitroute.bounds.waiting.builder import StepBuilder
 from profitroute.bounds.waiting.deadlines import deadlines, waiting_ways
 from profitroute.bounds.waiting.graph import set_rules, step_graph
@@ -25,11 +26,12 @@ from search_support import search
 NOISE = 2e-3  # of the laws' single precision, in money
 
 
-def step_table(net, reward, margin, steps):
+def step_table(net, reward, margin, steps, serves_once=False):
     ways = waiting_ways(net)
     due = deadlines(net, ways, reward, margin)
     step = max(due[0], 1.0) / steps
-    graph = step_graph(set_rules(net, ways, due, step), 1e8, (steps + 1) // WIDTH + 1, bool)
+    blocks = (steps + 1) // WIDTH + 1
+    graph = served_graph(net, blocks) if serves_once else step_graph(set_rules(net, ways, due, step), 1e8, blocks, bool)
     lacks_routes = (due < ways.due).any()
     return StepBuilder(net, ways, due, margin if lacks_routes else math.inf, step, graph, 1, in_turn).build(reward, 0.0)
 
@@ -45,7 +47,7 @@ class Priced:
         reward = node_rewards(whole, self.prices)
         self.guide = build_guide(self.net, reward)
         margin, steps = self.random.choice([0, 10, 60, 1e4]), int(self.random.choice([40, 700, 3000]))
-        self.table = whole.rules.waits and step_table(network_of(whole), reward, margin, steps)
+        self.table = whole.rules.waits and step_table(network_of(whole), reward, margin, steps, seed % 7 > 4)
         if self.table:
             self.table = self.table._replace(is_shared=len(whole.kinds) > 1)
             self.least = self.table.covers_above - self.net.vehicle.fixed_cost
@@ -64,9 +66,10 @@ class Priced:
 
 
 DAYS = [(busy_day, seed) for seed in range(120)] + [(random_day, seed) for seed in range(60)]
+SCATTERED = [(scattered_day, seed) for seed in range(90) if seed % 5]
 
 
-@pytest.mark.parametrize(("draw", "seed"), DAYS)
+@pytest.mark.parametrize(("draw", "seed"), DAYS + SCATTERED)
 def test_listing_misses_no_set_that_the_table_covers(draw, seed):
     case = Priced(draw(seed), seed)
     if not case.table:

@@ -84,12 +84,22 @@ class Master:
         routes = (self._columns[index][1] for index in np.flatnonzero(use > 1e-7))
         return [tuple(dict.fromkeys(route)) for route in routes if route]
 
+    def drop_repeats(self) -> None:
+        """The routes that serve a request again."""
+        kept = np.flatnonzero(self._served[: self._known].max(axis=1, initial=0) <= 1)
+        for values in (self._served, self._profits, self._kinds):
+            values[: len(kept)] = values[kept]
+        self._known = len(kept)
+        self._drop(np.flatnonzero([len(set(route)) < len(route) for _, route in self._columns]))
+
     def trim(self, keep: int) -> None:
         """Once there are twice `keep` routes, drop the least promising: they slow every pivot."""
         if len(self._columns) <= 2 * keep:
             return
         reduced_costs = np.array(self._highs.getSolution().col_dual) * [bool(key) for key, _ in self._columns]
-        dropped = np.flatnonzero(reduced_costs > max(np.partition(reduced_costs, keep)[keep], 1e-6))
+        self._drop(np.flatnonzero(reduced_costs > max(np.partition(reduced_costs, keep)[keep], 1e-6)))
+
+    def _drop(self, dropped: np.ndarray) -> None:
         self._highs.deleteCols(len(dropped), dropped.astype(np.int32))
         for index in dropped[::-1].tolist():
             self._best_by_set.pop(self._columns.pop(index)[0], None)

@@ -70,7 +70,7 @@ def window_span(reach: int) -> int:
 
 
 @inlined
-def _gather(
+def gather(
     graph: LoadGraph, recurrence: Recurrence, cells: np.ndarray, edge: int, block: int, window: np.ndarray, start: int
 ) -> bool:
     """Unpack an edge's row from this block onward. False if it picks up an overdue request, which never pays."""
@@ -101,7 +101,7 @@ def _gather(
 
 
 @inlined
-def _best_onward(recurrence: Recurrence, scratch: Scratch, here: np.uint64, count: int) -> Lanes:
+def best_onward(recurrence: Recurrence, scratch: Scratch, here: np.uint64, count: int) -> Lanes:
     """For 16 arrival times at a stop, the most that going on to any of the hub's stops can earn."""
     best, window, span, arcs = splat(-1e30), scratch.window, window_span(recurrence.reach), recurrence.arcs[here]
     for index in range(count):
@@ -126,7 +126,7 @@ def _with_idling(lanes: Lanes, idle_cost: float) -> Lanes:
 
 
 @inlined
-def _rounded_up(lanes: Lanes) -> Lanes:
+def rounded_up(lanes: Lanes) -> Lanes:
     return smaller(larger(ceiling(lanes + splat(FLOAT32_MARGIN)), splat(FLOOR)), splat(CEILING))
 
 
@@ -178,7 +178,7 @@ def sweep_hubs(
         hub, count = due[place], 0
         for edge in range(*_edges_of_kind(graph, hub, kind)):
             scratch.stops[count] = graph.edges[np.uint64(edge)].node
-            count += _gather(graph, recurrence, cells, edge, block, scratch.window, count * span + 1)
+            count += gather(graph, recurrence, cells, edge, block, scratch.window, count * span + 1)
         first, end = hubs[hub].first_edge, hubs[hub + 1].first_edge
         for edge in range(first, end if count else first):
             link = graph.edges[np.uint64(edge)]
@@ -186,7 +186,7 @@ def sweep_hubs(
                 continue
             here = recurrence.arriving_at[np.uint64(link.node)]
             gain = load(recurrence.gain, (block * len(recurrence.arcs) + here) * WIDTH)
-            new = _rounded_up(_best_onward(recurrence, scratch, np.uint64(here), count) + gain)
+            new = rounded_up(best_onward(recurrence, scratch, np.uint64(here), count) + gain)
             old = load(cells, (link.back_row + block) * WIDTH)
             relaxed, changed = relaxed + count, last_above(new, old)
             if changed >= 0:
@@ -216,10 +216,10 @@ def start_block(
             link = graph.edges[link.fallback]
         lanes = splat(FLOOR)
         if block + 1 < link.end:
-            lanes = _rounded_up(splat(cells[(link.row + block + 1) * WIDTH] - debt - (debt == 0) * FLOAT32_MARGIN))
-        lanes = _rounded_up(lanes - (splat(BLOCK) - ramp()) * splat(recurrence.first_slope) - splat(FLOAT32_MARGIN))
+            lanes = rounded_up(splat(cells[(link.row + block + 1) * WIDTH] - debt - (debt == 0) * FLOAT32_MARGIN))
+        lanes = rounded_up(lanes - (splat(BLOCK) - ramp()) * splat(recurrence.first_slope) - splat(FLOAT32_MARGIN))
         if own.node == 0:  # nothing follows the way home, so this is final
-            home = _rounded_up(load(recurrence.gain, block * len(recurrence.arcs) * WIDTH))
+            home = rounded_up(load(recurrence.gain, block * len(recurrence.arcs) * WIDTH))
             lanes = _with_idling(larger(home, with_last_of(home, lanes)), recurrence.idle_cost)
         store(cells, (own.row + block) * WIDTH, lanes)
         highest = larger(highest, lanes)

@@ -198,8 +198,10 @@ class TableBuilder:
         )
 
     def _late_at_end(self) -> np.ndarray:
-        """By node, the least penalty from the grid's end on: E[tardiness] is at least that of the mean (Jensen)."""
-        return self._net.late_rate * np.maximum(0.0, self.grid.end - self._net.closes)
+        """By node, the least penalty from the grid's end until every route is over: that of the mean (Jensen)."""
+        net, end = self._net, self.grid.end
+        early = np.maximum(0.0, net.opens - max(longest_duration(net), end))
+        return net.late_rate * np.maximum(0.0, end - net.closes) + net.early_rate * early
 
     def _tail(self, reward: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Past the grid: by node, the most that arriving there and going on can earn; and a load's own debt.

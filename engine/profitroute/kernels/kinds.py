@@ -18,8 +18,7 @@ def network_of(net: Network, kinds: Sequence[int] | None = None) -> Network:
     chosen, size = list(range(len(net.kinds)) if kinds is None else kinds), 2 * net.n + 1
     records, room = net.kinds[chosen], net.room[chosen]
     homes, vehicle = records["home"], best_vehicle(records)
-    if len(chosen) > 1:
-        vehicle = vehicle._replace(max_duration=min(vehicle.max_duration, longest_duration(net)))
+    latest_end = longest_duration(net) if len(chosen) > 1 else 0.0  # its own legs and start are the best of them all
 
     def least(matrix: np.ndarray, factors: np.ndarray) -> np.ndarray:
         part = matrix[:size, :size] * factors.min()
@@ -43,7 +42,7 @@ def network_of(net: Network, kinds: Sequence[int] | None = None) -> Network:
         closes=by_node(net.closes, net.closes[homes].max()),
         service=by_node(net.service, net.service[homes].min()),
         load=frozen([0.0, *load, *-load]),
-        rules=net.rules._replace(latest_start=float(net.service[homes].max()), due=due),
+        rules=net.rules._replace(latest_start=float(net.service[homes].max()), latest_end=latest_end, due=due),
         kinds=frozen([(*vehicle, 1.0, 0, vehicles)], KIND),
         cargo=frozen(net.cargo[:, binds]),
         room=frozen(room.max(axis=0, keepdims=True)[:, binds]),

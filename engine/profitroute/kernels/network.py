@@ -133,7 +133,8 @@ def shortest_paths(lengths: np.ndarray) -> np.ndarray:
 def longest_duration(net: Network) -> float:
     """No feasible route ends later: after any wait it enters each node once at most, at worst by its longest leg."""
     waiting = max(0.0, net.opens.max()) if net.rules.waits else 0.0
-    return float(min(net.vehicle.max_duration, (waiting + leg_times(net).max(axis=0).sum()) * (1 + 1e-12)))
+    longest = max((waiting + leg_times(net).max(axis=0).sum()) * (1 + 1e-12), net.rules.latest_end)
+    return float(min(net.vehicle.max_duration, longest))
 
 
 def leg_times(net: Network) -> np.ndarray:

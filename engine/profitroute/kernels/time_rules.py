@@ -20,6 +20,7 @@ class TimeRules(NamedTuple):
     late_chance: float  # the most that a stop may have; 1 without a service level
     deviations: float  # by how many a normal arrival would have to be early for that
     latest_start: float  # of any vehicle
+    latest_end: float  # of any vehicle, in a network that stands for several kinds; else 0
     lattice: float  # the step of the laws in `laws.py`; 0 where there is a closed form
     due: np.ndarray  # by node: the closing time, plus rounding, if there is a service level; else infinite
     quantile_leads: np.ndarray  # see `quantile_lead`
@@ -39,7 +40,7 @@ def time_rules(instance: Instance, windows: np.ndarray, start: float, starts: np
         leads[1:] = gammaincinv(shapes, max(0.5, level - waits * LATTICE_ERROR * (1 - level))) - shapes
         leads, deviations = np.where(leads > 0, leads * (1 - 1e-6), -MEDIAN_LAG), float(ndtri(level))
     late_chance = 1 - level + _CHANCE_ROUNDING if level else 1.0
-    return TimeRules(waits, certain, late_chance, deviations, float(starts.max()), 0.0, frozen(due), frozen(leads))
+    return TimeRules(waits, certain, late_chance, deviations, float(starts.max()), 0.0, 0.0, frozen(due), frozen(leads))
 
 
 @inlined

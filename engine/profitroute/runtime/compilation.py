@@ -80,6 +80,7 @@ def _warm_up_root() -> None:
     from profitroute.bounds.graph_size import graph_size
     from profitroute.bounds.grid import Grid
     from profitroute.bounds.relaxation import without_idling
+    from profitroute.bounds.served_table import ServedBuilder
     from profitroute.bounds.table_builder import TableBuilder
     from profitroute.bounds.waiting.builder import StepBuilder
     from profitroute.bounds.waiting.deadlines import waiting_ways
@@ -97,6 +98,7 @@ def _warm_up_root() -> None:
     steps = step_graph(set_rules(net, ways, ways.due, 1.0), 1e6, 1, bool)
     assert graph and steps
     TableBuilder(net, relaxation, grid, graph, 1, in_turn).build(np.ones(3), 1.0)
+    ServedBuilder(net, 1, bool).build(np.ones(3), 1.0)
     StepBuilder(net, ways, ways.due, np.inf, 1.0, steps, 1, in_turn).build(np.ones(3), 1.0)
 
 

@@ -10,12 +10,13 @@ from profitroute.bounds.graph_size import GraphSize, graph_size
 from profitroute.bounds.grid import Grid, grid_until, horizon
 from profitroute.bounds.load_graph import LoadGraph
 from profitroute.bounds.relaxation import choose_relaxation, deadlines
+from profitroute.bounds.served_table import ServedBuilder
 from profitroute.bounds.sketch import sketch_graph, sketch_rules
 from profitroute.bounds.table_builder import TableBuilder
 from profitroute.kernels.compiled import frozen
 from profitroute.kernels.network import Network
 from profitroute.methods.priced import tuning
-from profitroute.methods.priced.table_design import Budget
+from profitroute.methods.priced.table_design import Budget, TablePlan, WholePlan, served_size
 from profitroute.runtime.run import Run
 from profitroute.runtime.workers import Workers
 
@@ -26,6 +27,7 @@ class LinearDesign:
         self.relaxation = run.aside(choose_relaxation, net, tuning.IDLING_AS_EARLY_STOPS)
         self.last_builder: TableBuilder | None = None
         self.most_awkward: int | None = None
+        self._served: WholePlan | None = None
 
     def skip_cost(self) -> np.ndarray:
         if self.relaxation.idle_cost == np.inf:
@@ -33,8 +35,21 @@ class LinearDesign:
             self.last_builder = None
         return self.relaxation.skip_cost
 
-    def plan(self, reward: np.ndarray, left_out: np.ndarray, margin: float, budget: Budget) -> "_Plan":
+    def serve_once(self, budget: Budget) -> bool:
+        for blocks in tuning.SERVED_BLOCK_CHOICES:
+            if size := served_size(self.net, blocks, budget):
+                break
+        else:
+            return False
+        self.last_builder = None  # its memory goes first
+        builder = self.run.aside(ServedBuilder, self.net, blocks, self.run.check)
+        self._served = WholePlan(size, lambda: builder)
+        return True
+
+    def plan(self, reward: np.ndarray, left_out: np.ndarray, margin: float, budget: Budget) -> TablePlan:
         """On the finest grid that fits the memory, or else the coarsest. It knows every route, whatever the margin."""
+        if self._served:
+            return self._served
         net, end = self.net, horizon(self.net, reward)
         for blocks in tuning.BLOCK_CHOICES:
             grid = grid_until(end, blocks)

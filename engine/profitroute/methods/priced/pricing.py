@@ -37,12 +37,15 @@ class ColumnGeneration:
         self._run, self._workers, self._net, self._scale = run, workers, net, annealer.cost_scale
         self._cases, self._nets = cases, [network_of(net, [kind]) for kind in range(len(net.kinds))]
         dearest = self._scale + np.abs(net.revenue).max() + net.kinds["fixed_cost"].max()
+        if run.objective is not None:  # one required request may cost all that the plan does
+            dearest = max(dearest, 2 * (np.abs(net.revenue).sum() - run.objective) / tuning.SHORTFALL_COST)
         self._master = Master(net, tuning.SHORTFALL_COST * dearest)
         self.add_routes(annealer.harvest(tuning.COLUMNS_A_REQUEST * net.n))
         self._master.add(listed_routes(net, run.best.routes))
         self._repeat_cost = np.inf
         self._tables_used = self._steps = 0
         self.optimism = 0.0  # what a table at mean times promises a route in vain
+        self.is_loose = self._serves_once = False
         self.proving_work = 0.0  # of the last ρ
         self._lowest = np.where(net.required, -tuning.SHORTFALL_COST * dearest, 0.0)
         # The table could serve requests that take no time in turn for ever, so they must not pay.
@@ -140,8 +143,10 @@ class ColumnGeneration:
         looseness = max((search.most - search.known for search in self._searches(tables, known).values()), default=0.0)
         self.optimism = looseness if self._net.rules.lattice else 0.0
         # The very first prices are only a guess.
-        if self._tables_used and looseness > tuning.LOOSE_TABLE * self._scale and not self.optimism:
-            self._allow_repeats(cheaper=self._tables_used > tuning.TABLES_BEFORE_CHEAPER_REPEATS)
+        if self._tables_used and looseness > tuning.LOOSE_TABLE * self._scale:
+            self.is_loose = True
+            if not self.optimism:
+                self._allow_repeats(cheaper=self._tables_used > tuning.TABLES_BEFORE_CHEAPER_REPEATS)
         self._tables_used += 1
         _log.debug("%.1f s: LP %.1f, table loose by %.1f", self._run.seconds, self.lp.value, looseness)
 
@@ -196,9 +201,17 @@ class ColumnGeneration:
 
     def _allow_repeats(self, cheaper: bool) -> None:
         """With routes in the LP that serve a request again, its prices leave the table little to gain by that."""
-        usual = tuning.REPEAT_COST * self._scale
+        self.is_loose, usual = True, tuning.REPEAT_COST * self._scale
+        if self._serves_once:
+            return
         # Over a long day without windows even a small gain adds up, so in the end a repeat gets a bonus.
         self._repeat_cost = max(min(usual, self._repeat_cost - cheaper * usual), -2 * usual)
+
+    def forget_repeats(self) -> None:
+        """For a table that has none."""
+        self._repeat_cost, self._serves_once = np.inf, True
+        self._master.drop_repeats()
+        self._solve()
 
     def favour_repeats(self) -> bool:
         """Returns whether they could get any cheaper."""

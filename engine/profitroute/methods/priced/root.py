@@ -132,6 +132,14 @@ class Root:
         if table := self._tables.sketch(prices := self._columns.centre, size):
             self._columns.by_beam(table, widest=0, steps=tuning.SKETCH_STEPS)
             self._aim_below_best_route(table, prices)
+            self._rule_out_repeats()
+
+    def _rule_out_repeats(self) -> bool:
+        """With few requests, a table that gains by serving them again gives way to one that cannot."""
+        if not (self._columns.is_loose and self._tables.serve_once()):
+            return False
+        self._columns.forget_repeats()
+        return True
 
     def _aim_below_best_route(self, table: FleetTables, prices: Prices) -> None:
         loss = tuning.PRICING_MARGIN * self._annealer.cost_scale
@@ -223,6 +231,9 @@ class Root:
             return False
         if run.seconds_left < 1.2 * self._tables.seconds:
             return True
+        if self._rule_out_repeats():
+            cases.current.rounds = None
+            return False
         to_come, cost = rounds.forecast() * tuning.NODE_WORK, tuning.table_and_prices_work(self._tables.work)
         if self._split_pays(to_come / cost):
             return False
@@ -250,7 +261,8 @@ class Root:
         rounds = self.rounds
         is_repeating = rounds.is_wasteful and not (self.is_relaxed or self._net.rules.lattice)
         if is_repeating and to_come > 2 * cost and self._columns.favour_repeats():
-            self._price_by_table()
+            if not self._rule_out_repeats():
+                self._price_by_table()
             return True
         slack, gap = self.cases.current.slack, min(rounds.whole_gap, self._annealer.widest_gap)
         share, saved = slack / gap, to_come * (1 - max(0.0, 1 - slack / (gap + rounds.optimism)) ** tuning.GROWTH_POWER)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from profitroute.bounds.graph_size import GraphSize
+from profitroute.bounds.served_graph import served_graph
 from profitroute.bounds.sketch import sketch_graph, sketch_rules
 from profitroute.bounds.waiting.builder import StepBuilder
 from profitroute.bounds.waiting.deadlines import deadlines, request_worth, waiting_ways
@@ -13,7 +14,7 @@ from profitroute.bounds.waiting.sets import SetRules
 from profitroute.kernels.lanes import WIDTH
 from profitroute.kernels.network import Network
 from profitroute.methods.priced import tuning
-from profitroute.methods.priced.table_design import Budget
+from profitroute.methods.priced.table_design import Budget, TablePlan, WholePlan, served_size
 from profitroute.runtime.run import Run
 from profitroute.runtime.workers import Workers
 
@@ -23,11 +24,16 @@ class StepDesign:
         self.run, self.workers, self.net = run, workers, net
         self.ways = run.aside(waiting_ways, net)
         self.most_awkward: int | None = None
+        self._serves_once = False
 
     def skip_cost(self) -> np.ndarray:
         return self.ways.skip_cost
 
-    def plan(self, reward: np.ndarray, left_out: np.ndarray, margin: float, budget: Budget) -> "_Plan":
+    def serve_once(self, budget: Budget) -> bool:
+        self._serves_once = served_size(self.net, 2 * tuning.WAITING_STEPS // WIDTH + 2, budget) is not None
+        return self._serves_once
+
+    def plan(self, reward: np.ndarray, left_out: np.ndarray, margin: float, budget: Budget) -> TablePlan:
         """With less of a margin if that makes it fit. A request that is left out is past its deadline at any time."""
         net, ways = self.net, self.ways
         margin = min(margin, -request_worth(net, ways, reward)[left_out].max(initial=-np.inf))
@@ -40,7 +46,13 @@ class StepDesign:
             if budget.share_taken(size := step_graph_size(rules)) <= 1 or not lacks_routes:
                 break
         blocks = int(end / step + 1) // WIDTH + 1
-        return _Plan(self, due, share * margin if lacks_routes else np.inf, step, blocks, rules, size)
+        margin = share * margin if lacks_routes else np.inf
+        if self._serves_once and (whole := served_size(net, blocks, budget)):
+            return WholePlan(
+                whole,
+                lambda: StepBuilder(net, ways, due, margin, step, served_graph(net, blocks), 1, self.workers.spread),
+            )
+        return _Plan(self, due, margin, step, blocks, rules, size)
 
     def _step(self, end: float) -> float:
         """Where all times are whole, a step of 1 loses nothing."""

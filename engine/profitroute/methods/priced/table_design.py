@@ -11,7 +11,9 @@ import numpy as np
 
 from profitroute.bounds.graph_size import GraphSize
 from profitroute.bounds.load_graph import LoadGraph
+from profitroute.bounds.served_graph import served_edges
 from profitroute.bounds.table import Table
+from profitroute.kernels.network import Network
 from profitroute.methods.priced import tuning
 
 _REQUESTS_A_SECOND_PICK = 25  # so many left, and one more is left out at each look
@@ -51,9 +53,36 @@ class Design(Protocol):
         """By node, for a table that leaves requests out."""
         ...
 
+    def serve_once(self, budget: Budget) -> bool:
+        """From now on, plan tables that serve no request again. False if such a table is too large."""
+        ...
+
     def plan(self, reward: np.ndarray, left_out: np.ndarray, margin: float, budget: Budget) -> TablePlan:
         """`margin` is how far below its best route the table should know every route."""
         ...
+
+
+class WholePlan(NamedTuple):
+    """Of a table that is known to fit."""
+
+    size: GraphSize
+    make: Callable[[], Builder]
+
+    def size_without(self, left_out: np.ndarray) -> GraphSize:
+        return self.size
+
+    def sketch(self, table_bytes: float) -> Builder:
+        return self.make()
+
+    def builder(self, most_bytes: float) -> Builder:
+        return self.make()
+
+
+def served_size(net: Network, blocks: int, budget: Budget) -> GraphSize | None:
+    """Of the table that serves no request again. None if it is too large."""
+    edges = served_edges(net, tuning.MOST_SERVED_BLOCKS / blocks)
+    size = GraphSize(edges / 4, 1.5 * edges, edges * blocks, 4 * edges * blocks, np.zeros(net.n))
+    return size if edges < np.inf and size.table_bytes <= budget.memory else None
 
 
 def leave_out(plan: TablePlan, left_out: np.ndarray, added: np.ndarray, budget: Budget, most: int) -> np.ndarray:

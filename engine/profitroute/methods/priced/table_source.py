@@ -12,7 +12,7 @@ from profitroute.kernels.network import Network
 from profitroute.methods.priced import notices, tuning
 from profitroute.methods.priced.linear_design import LinearDesign
 from profitroute.methods.priced.step_design import StepDesign
-from profitroute.methods.priced.table_design import Budget, Design, TablePlan, leave_out
+from profitroute.methods.priced.table_design import Budget, Design, TablePlan, WholePlan, leave_out
 from profitroute.runtime.run import Run
 from profitroute.runtime.workers import Workers
 from profitroute.search.guide import node_rewards
@@ -32,6 +32,7 @@ class TableSource:
         self._budget = Budget(memory / _ESTIMATE_ERROR, work)
         self._last_plan: tuple[object, TablePlan] | None = None
         self.left_out, self.lowest_prices = np.zeros(net.n, np.bool_), np.full(net.n, -np.inf)
+        self._has_tried_serving_once = False
         self.margin = 0.0
         self.is_shallow = False  # whether the last table had to do with less of a margin
         self.work = 0.0  # of one table
@@ -53,11 +54,21 @@ class TableSource:
         self.work = min(tuning.table_work(plan.size), self._budget.work)
         return plan
 
+    def serve_once(self) -> bool:
+        """Change to tables that serve no request again, if they fit. Returns whether anything changed."""
+        if self._has_tried_serving_once or self.left_out.any() or self._memory <= 0:
+            return False
+        self._has_tried_serving_once, self._last_plan = True, None
+        if changed := self._design.serve_once(self._budget):
+            self._run.profile["serves_once"] = True
+        return changed
+
     def outgrows_memory(self, prices: np.ndarray) -> bool:
         return self._plan(prices).size.table_bytes > self._budget.memory
 
     def is_too_large(self, prices: np.ndarray) -> bool:
-        return self._budget.share_taken(self._plan(prices).size) > (_ESTIMATE_ERROR if self.left_out.any() else 1.0)
+        plan, allowed = self._plan(prices), _ESTIMATE_ERROR if self.left_out.any() else 1.0
+        return not isinstance(plan, WholePlan) and self._budget.share_taken(plan.size) > allowed
 
     def _requests_to_go(self, prices: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
         """And the prices that they would get."""
@@ -94,7 +105,7 @@ class TableSource:
         """In bytes, growing evenly up to a share of the whole."""
         size, first = self._plan(prices).size, min(tuning.FIRST_SKETCH_BYTES * self._net.n, self._memory)
         last = tuning.LAST_SKETCH_SHARE * size.table_bytes / max(1.0, self._budget.share_taken(size))
-        if first == 0 or last < tuning.SKETCH_GROWTH * first:
+        if first == 0 or isinstance(self._plan(prices), WholePlan) or last < tuning.SKETCH_GROWTH * first:
             return [first] if first > 0 else []
         return np.geomspace(first, last, 1 + math.ceil(math.log(last / first, tuning.SKETCH_GROWTH))).tolist()
 
@@ -122,6 +133,8 @@ class TableSource:
         arcs = builder.arcs_relaxed
         table = builder.build(node_rewards(net, prices), best_route, on_block)
         if table is None:
+            if self.serve_once():
+                return self.exact(prices, best_route)
             run.notify(notices.DIVERGED)
         self.is_shallow = table is not None and table.margin < self.margin
         self.size, self.sets = builder.graph.table_bytes, builder.graph.sets

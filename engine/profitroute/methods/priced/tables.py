@@ -75,6 +75,10 @@ class Tables:
     def none(self) -> FleetTables:
         return [no_table(self._net)] * len(self._net.kinds)
 
+    def serve_once(self) -> bool:
+        changed = [source.serve_once() for source in self._sources]
+        return any(changed)
+
     def outgrow_memory(self, prices: np.ndarray) -> bool:
         return any(source.outgrows_memory(prices) for source in self._sources)
 

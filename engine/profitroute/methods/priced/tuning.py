@@ -96,6 +96,7 @@ def pricing_nodes(net: Network, table: float, tables: int) -> float:
 # Step 3: the table
 
 BLOCK_CHOICES = (12, 10, 8)  # of the grid; a coarser one saves memory but no time
+SERVED_BLOCK_CHOICES, MOST_SERVED_BLOCKS = (12, 8, 5, 3), 1.6e7  # of a table that serves no request again
 IDLING_AS_EARLY_STOPS = 2.0  # dearer idling tightens the table, and weakens dominance
 PATIENCE = 0.7  # of its reward, that a request's lateness must cost before it is overdue
 WAITING_STEPS = 700  # of the grid, for a vehicle that waits
