@@ -12,6 +12,7 @@ from profitroute.bounds.quota import Quota
 
 _NEWTON_STEPS = 25
 _MOST_ROUTES = 1500
+_LEAST_EXPONENT = -60.0  # numbers near underflow are slow
 
 
 class SmoothBound(NamedTuple):
@@ -36,6 +37,8 @@ class SmoothBound(NamedTuple):
         return reduced - (prices[requests:] @ self.quota.usage)[self.kinds] if self.quota.limits else reduced
 
     def _best(self, reduced: np.ndarray) -> np.ndarray:
+        if len(self.quota.vehicles) == 1:
+            return reduced.max(initial=0.0, keepdims=True)
         best = np.zeros(len(self.quota.vehicles))
         np.maximum.at(best, self.kinds, reduced)
         return best
@@ -48,10 +51,12 @@ class SmoothBound(NamedTuple):
         """The value, and each route's weight among those of its kind."""
         reduced = self._reduced(prices)
         best = self._best(reduced)
-        weights = np.exp((reduced - best[self.kinds]) / self.softness)
-        totals = np.bincount(self.kinds, weights, len(best)) + np.exp(-best / self.softness)
+        kinds = self.kinds if len(best) > 1 else 0
+        weights = np.exp(np.maximum((reduced - best[kinds]) / self.softness, _LEAST_EXPONENT))
+        sums = np.bincount(self.kinds, weights, len(best)) if len(best) > 1 else weights.sum()
+        totals = sums + np.exp(-best / self.softness)
         value = prices @ self.supply + (best + self.softness * np.log(totals)) @ self.quota.vehicles
-        return float(value), weights / totals[self.kinds]
+        return float(value), weights / totals[kinds]
 
     def derivatives(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The gradient and the Hessian, where routes have these weights."""

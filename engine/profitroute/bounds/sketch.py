@@ -5,13 +5,11 @@ A table on it proves nothing, but it is quick, and it leads the search for price
 
 from collections.abc import Callable
 from itertools import pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from profitroute.bounds.graph_kernels import Rules
-from profitroute.bounds.load_graph import LoadGraph
-from profitroute.bounds.waiting.graph import StepGraph
 from profitroute.bounds.waiting.sets import SetRules
 from profitroute.kernels.compiled import frozen
 from profitroute.kernels.network import Network, leg_times
@@ -21,7 +19,6 @@ _TRIALS = 14
 _WAITING_AS_DRIVING = 0.3  # waiting is free, but a good route has little time for it
 
 AnyRules = TypeVar("AnyRules", Rules, SetRules)
-AnyGraph = TypeVar("AnyGraph", bound=LoadGraph | StepGraph | None)
 
 
 def _chain_cost(net: Network, legs: np.ndarray, stops: list[np.ndarray]) -> np.ndarray:
@@ -57,10 +54,8 @@ def sketch_rules(net: Network, exact: AnyRules) -> AnyRules:
     return exact._replace(awkwardness=frozen(scores, np.int64), most_awkward=_USUAL_PAIR // 2)
 
 
-def sketch_graph(
-    rules: AnyRules, table_bytes: float, build: Callable[[AnyRules, float], AnyGraph]
-) -> tuple[AnyRules, AnyGraph | None]:
-    """The least awkward sets, for a table of about this size. The search for their limit starts at that of `rules`."""
+def sketch_graph(rules: AnyRules, table_bytes: float, build: Callable[[AnyRules, float], Any]) -> tuple[AnyRules, Any]:
+    """The least awkward sets, for a table of about this size, and their graph or None. `rules` has the first guess."""
     best, fitting, too_high = None, rules._replace(most_awkward=0), np.inf
     for _ in range(_TRIALS):
         graph = build(rules, 1.5 * table_bytes)
