@@ -131,11 +131,12 @@ def phases(records: Records) -> str:
 
 
 def first_run(records: Records) -> str:
-    return " ".join(
-        f"With an empty compile cache, `{cold['instance']}` takes {cold['wall']:.0f} s, of which "
-        f"{cold['stats']['phase_seconds'].get('compiling', 0):.0f} s are compiling."
+    runs = [
+        f"`{cold['instance']}` takes {cold['wall']:.0f} s, of which "
+        f"{cold['stats']['phase_seconds'].get('compiling', 0):.0f} s are compiling"
         for cold in records.with_role("first-run")
-    )
+    ]
+    return f"With an empty compile cache, {'; '.join(runs)}." if runs else ""
 
 
 TABLES: dict[str, Callable[[Records], str]] = {

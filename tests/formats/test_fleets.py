@@ -211,3 +211,10 @@ def test_the_flag_displaces_a_presets_vehicles_and_the_command_lists_the_types(t
     assert "  hired van: 1 vehicle of capacity 6 pallets and 1,200 weight (kg), " in said
     assert "from the depot ending anywhere, 11:00 to 17:00, 60 a vehicle, 0.6 a km" in said
     assert "it is also an input" in invoke("convert", ORDERS, *flags[:4], "--out", FLEET).stderr
+
+
+def test_a_cost_that_only_some_vehicles_lack_gets_a_note(tmp_path):
+    (tmp_path / "fleet.csv").write_text(FLEET.read_text(encoding="utf-8").replace(",1.1,", ",n/a,"), encoding="utf-8")
+    instance = sample(fleet=tmp_path / "fleet.csv")
+    assert instance.fleet[0].distance_cost is None
+    assert any("'cost per km' has no number in row 2" in note for note in instance.notes)

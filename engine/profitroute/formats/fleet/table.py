@@ -42,6 +42,10 @@ def table_vehicles(found: Found, reading: Reading) -> tuple[Vehicle, ...]:
         (place(found.table, row.number), _entry(each, numbers, loads)) for row, each in zip(rows, cells, strict=True)
     ]
     notes = [*numbers.notes, *[ASSUMED_WESTERN] * found.table.assumed_western]
+    for name in (name for name in ("fixed_cost", "distance_cost") if name in columns):
+        if 0 < len(empty := [each[name].row for each in cells if each[name].blank]) < len(cells):
+            heading = quote(cells[0][name].heading)
+            notes.append(f"{heading} has no number in row {listed(empty, 20)}, so the general one applies")
     reading.notes += [f"the fleet: {note}" for note in notes]
     return checked_vehicles(entries)
 
