@@ -31,7 +31,7 @@ from profitroute.bounds.sketch import sketch_graph, sketch_rules
 from profitroute.bounds.table import completion
 from profitroute.bounds.table_builder import TableBuilder
 from profitroute.kernels.compiled import kernel
-from profitroute.kernels.network import build_network, leg_times
+from profitroute.kernels.network import build_network, leg_times, longest_duration
 from profitroute.kernels.timing import fill_penalties
 from table_support import (
     hasty_builder,
@@ -93,6 +93,18 @@ def test_the_table_is_never_below_a_real_completion(seed, make_builder):
     builder = make_builder(net, random_grid(random, instance))
     table = builder.build(reward, 0.0) or builder.build(reward := -np.abs(reward), 0.0)
     assert table is None or least_excess(instance, table, reward) >= -1e-9
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_tail_charges_no_more_earliness_than_a_window_after_every_route_costs(seed):
+    instance, random = random_instance(seed, 3), np.random.default_rng(seed)
+    first, opens = instance.requests[0], instance.departure + longest_duration(build_network(instance)) + 200
+    first = replace(first, delivery=replace(first.delivery, window=(opens, math.inf)))
+    instance = replace(instance, requests=[first, *instance.requests[1:]])
+    net = build_network(instance)
+    reward = np.append(0.0, random.uniform(-40, 0, 2 * net.n))
+    table = plain_builder(net, random_grid(random, instance)).build(reward, 0.0)
+    assert least_excess(instance, table, reward) >= -1e-9
 
 
 @pytest.mark.parametrize("seed", range(80))

@@ -89,7 +89,7 @@ class Closing:
     def pack_routes(self) -> None:
         run, rounds, current, began = self._run, self._root.rounds, self._round, self._work
         if rounds.packs_by_loss:
-            tree = self._tree_by_loss(current)
+            tree = self._tree_by_loss(current)  # first, as it may stretch the round and clear `open`
             current.frontier = Frontier(tree, current.open)
         else:
             current.frontier = Frontier(self._tree_by_lp(current))

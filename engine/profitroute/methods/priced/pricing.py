@@ -193,8 +193,10 @@ class ColumnGeneration:
 
     def _by_other_kinds(self, kind: int, routes: Listed) -> list[Listed]:
         """A large fleet's kinds take turns at searching, and each tries the best routes of the others."""
-        kinds, best = self._kinds_in_use(), select(routes, np.arange(min(len(routes.values), tuning.ROUTES_LENT)))
-        others = [other for other in kinds if other != kind and len(kinds) > tuning.KINDS_A_PROBE]
+        if len(kinds := self._kinds_in_use()) <= tuning.KINDS_A_PROBE:
+            return []
+        best = select(routes, np.arange(min(len(routes.values), tuning.ROUTES_LENT)))
+        others = (other for other in kinds if other != kind)
         return [
             marked(self._net.n, other, listed_from(self._nets[other], best.stops, best.lengths)) for other in others
         ]
