@@ -50,7 +50,8 @@ STOPS = {
     "table": (lambda step: step.phase == "table", "root"),
     "prices": (lambda step: step.phase == "prices", "root"),
     "listing": (with_open_subtrees("listing"), "listing"),
-    "search": (with_open_subtrees("search"), "packing"),
+    "packing": (with_open_subtrees("search"), "listing"),
+    "completing": (lambda step: with_open_subtrees("search")(step) and "last route" in step.detail, "completing"),
 }
 
 

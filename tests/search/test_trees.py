@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -12,11 +13,15 @@ from profitroute.bounds.grid import Grid
 from profitroute.bounds.relaxation import idle_prices, with_idling
 from profitroute.bounds.simple import worst_value
 from profitroute.bounds.table import no_table
+from profitroute.kernels.compiled import frozen
+from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import build_network
 from profitroute.kernels.routes import as_routes, best_per_set, listed_routes
 from profitroute.model.plan import NO_PLAN
 from profitroute.search.guide import build_guide, node_rewards
+from profitroute.search.last_route import Beginnings, LastRouteTree, beginnings
 from profitroute.search.paper_tree import PaperTree
+from profitroute.search.partial_plans import partial_plans
 from profitroute.search.plan_tree import PlanTree, loss_to_list, sort_routes
 from profitroute.search.route_tree import RouteTree
 from search_support import search
@@ -97,6 +102,16 @@ def test_a_slower_order_is_kept_where_it_spares_earliness(seed):
     check_every_tight_floor(net, build_guide(net, reward), table, reduced)
 
 
+def pack(case, idle_loss, target, share):
+    """As a round does."""
+    net = case.net
+    gap = case.prices.sum() + net.vehicles * idle_loss - target
+    loss = loss_to_list(gap, idle_loss, share)
+    routes = sort_routes(net, case.list_above(idle_loss - loss), case.prices, idle_loss)
+    last = LastRouteTree(net, case.guide, case.table, routes, beginnings(net, routes.pool, gap - loss, 10**6), target)
+    return max(search(tree, case.random)[0] for tree in (PlanTree(net, routes, target), last))
+
+
 @pytest.mark.parametrize(("seed", "count"), CASES)
 def test_packing_finds_the_optimum_whenever_it_is_above_the_target(seed, count):
     case = Priced(seed, count, vehicles=2 + seed % 2)
@@ -107,9 +122,7 @@ def test_packing_finds_the_optimum_whenever_it_is_above_the_target(seed, count):
     top = case.prices.sum() + net.vehicles * idle_loss
     assert top >= best - 1e-9
     for target in (best - 0.01, best - 60, best + 0.01) if best > -math.inf else ():
-        loss = loss_to_list(top - target, idle_loss, case.random.choice([0.5, 0.7]))
-        routes = sort_routes(net, case.list_above(idle_loss - loss), case.prices, idle_loss, loss)
-        plan, _ = search(PlanTree(net, case.guide, case.table, routes, target), case.random, best)
+        plan = pack(case, idle_loss, target, case.random.choice([0.5, 0.7]))
         if target > best:
             assert plan == NO_PLAN
         else:
@@ -117,8 +130,47 @@ def test_packing_finds_the_optimum_whenever_it_is_above_the_target(seed, count):
             assert not scored.violations
             assert (plan.value, scored.objective) == pytest.approx((best, best))
     if optimum(case.instance) == -math.inf:
-        routes = sort_routes(net, case.list_above(-1e12), case.prices, idle_loss, 0.0)
-        assert search(PlanTree(net, case.guide, case.table, routes, worst_value(net)), case.random)[0] == NO_PLAN
+        assert pack(case, idle_loss, worst_value(net), 0.5) == NO_PLAN
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_last_route_completes_the_best_of_many_beginnings(seed):
+    """Several words of them, and every route is left to the walk."""
+    case = Priced(seed, 5, vehicles=3)
+    net, values = case.net, best_by_set(case.instance)
+    routes = sort_routes(net, case.list_above(-1e12), case.prices, case.best_route)
+    begun = beginnings(net, routes.pool, math.inf, 10**6)
+    masks = np.bitwise_or.reduce(routes.pool.masks[begun.routes], axis=1)
+    repeated = np.repeat(np.arange(len(masks)), case.random.choice([1, 30, 70], len(masks)))
+    plans = partial_plans(net.n, masks[repeated], begun.plans.handicap[repeated])
+    begun = Beginnings(frozen(begun.routes[repeated], np.int32), frozen(begun.profit[repeated]), plans, math.inf)
+    required = sum(1 << request for request in np.flatnonzero(net.required).tolist())
+    totals = [
+        values[one] + values[two] + values[three]
+        for one, two, three in combinations(filter(None, values), 3)
+        if one + two + three == (served := one | two | three) and served & required == required
+    ]
+    best = max(totals, default=-math.inf)
+    tree = LastRouteTree(net, case.guide, case.table, routes, begun, max(best - 1e-3, worst_value(net)))
+    assert search(tree, case.random, best)[0].value == pytest.approx(best)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_beginning_is_missing_below_the_loss_covered(seed):
+    random, net = np.random.default_rng(seed), build_network(random_instance(seed))._replace(n=100, vehicles=3)
+    served = random.random((60, 128)) < 0.06
+    masks, losses = np.packbits(served, axis=1, bitorder="little").view(np.uint64), random.integers(9, size=60)
+    listed = Listed(masks, -1.0 * losses, np.zeros(60, np.int32), np.zeros(0, np.int16))
+    pool = sort_routes(net, listed, np.zeros(100), 0.0).pool
+    begun = beginnings(net, pool, 12.0, most := random.choice([20, 300, 10_000]))
+    expected = [
+        pool.loss[[*pair]].sum()
+        for pair in combinations(range(60), 2)
+        if not np.bitwise_and(*pool.masks[[*pair]]).any()
+    ]
+    found = begun.plans.handicap.tolist()
+    assert [loss for loss in found if loss < begun.covered] == sorted(loss for loss in expected if loss < begun.covered)
+    assert len(found) <= most and (begun.covered == 12) == (sum(loss < 12 for loss in expected) <= most)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -29,7 +29,7 @@ FORMAT, FORMAT_VERSION = "profitroute checkpoint", 2  # one that needs nothing n
 
 @dataclass
 class Checkpoint:
-    """`stage` says what `open` belongs to: "paper", "listing" or "packing"; or "root" if nothing is open."""
+    """`stage` says what `open` belongs to: "paper", "listing" or "completing"; or "root" if nothing is open."""
 
     method: str
     gap: float = 0.0  # subtrees were dropped at this gap

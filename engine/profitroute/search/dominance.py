@@ -20,7 +20,7 @@ from profitroute.kernels.timing import (
     set_clock,
 )
 from profitroute.search.archive import archive_law, cost_of_rivals_law
-from profitroute.search.walk_state import ARCHIVED, DEPTH, EPOCH, STAMP, STOPS_LEFT, Guide, Walk
+from profitroute.search.walk_state import ARCHIVED, DEPTH, STAMP, STOPS_LEFT, Guide, Walk
 
 
 @inlined
@@ -66,7 +66,7 @@ def is_dominated(net: Network, guide: Guide, walk: Walk) -> bool:
     """If not, the path may take the rival's place."""
     step, slot, key = walk.path[walk.counters[DEPTH]], slot_of(walk), _key(walk)
     rival, stops = walk.seen[slot], walk.seen_stops[slot]
-    if rival.key == key and rival.stamp > walk.counters[EPOCH] and rival.value >= step.value:
+    if rival.key == key and rival.stamp > 0 and rival.value >= step.value:
         same = stops[len(walk.visited)] == step.node
         for index in range(len(walk.visited)):
             same &= stops[index] == walk.visited[index]

@@ -16,11 +16,18 @@ from profitroute.kernels.network import Network
 from profitroute.kernels.timing import clock_of, cost_of_lagging
 from profitroute.search.archive import archive_law, cost_of_rivals_law
 from profitroute.search.dominance import stop_key
+from profitroute.search.partial_plans import bars_requests
 from profitroute.search.walk_state import DEPTH, NODES, STOPS_LEFT, Walk
 
 _STEPS_A_PERIOD = 4  # of the table's grid; each period has a place of its own
 _PERIODS_BACK = 4
 _NODES_WORTH_NOTING = 2
+
+
+@inlined
+def has_futures(table: Table, walk: Walk) -> bool:
+    """What partial plans let follow depends on every request served."""
+    return table.is_stepped and not bars_requests(walk.plans)
 
 
 @inlined
@@ -34,13 +41,13 @@ def _find(net: Network, table: Table, walk: Walk, depth: int, period: int) -> tu
     """The place of the path's state at the start of a period, and whether it is there. Leaves it in `state`."""
     futures, step, time = walk.futures, walk.path[depth], period * _STEPS_A_PERIOD / table.steps_a_time
     state = futures.state
-    state[0], state[1] = (step.hub << 32) + (period << 16) + step.node, step.open_to
-    for word in range(2, len(state)):
+    state[0] = (step.hub << 32) + (period << 16) + step.node
+    for word in range(1, len(state)):
         state[word] = 0
     for place in range(1, depth):
         node = walk.path[place].node
         if node <= net.n and time <= table.last_call[step.node, node - 1]:
-            state[2 + (node >> 6)] |= np.uint64(1) << np.uint64(node & 63)
+            state[1 + (node >> 6)] |= np.uint64(1) << np.uint64(node & 63)
     key = np.uint64(0)
     for word in state:
         key = stop_key(key + word)

@@ -1,4 +1,4 @@
-"""The kernel that packs listed routes into the plans of two or three vehicles of one kind.
+"""The kernels that pack listed routes into the plans of two or three vehicles of one kind.
 
 At prices u, with ρ ≥ 0 at least any route's reduced profit, call ρ − (reduced profit) a route's loss; a vehicle left at
 home loses ρ. Then every plan is worth exactly
@@ -12,15 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from profitroute.bounds.table import Table
-from profitroute.kernels.compiled import inlined, kernel, routine
+from profitroute.kernels.compiled import inlined, kernel
 from profitroute.kernels.network import Network
-from profitroute.search.walk import next_route, start_walk
-from profitroute.search.walk_state import AVAILABLE, DEPTH, EPOCH, GONE, NODES, OPEN, PLANS_A_WALK, STAMP, Guide, Walk
 
 LEVEL = np.dtype([("chosen", "i8"), ("next", "i8"), ("end", "i8"), ("lost", "f8"), ("profit", "f8")])
 _SCANS_PER_NODE = 1024
 _SCANS_AT_ONCE = 16
+_SCANS_A_CALL = 100_000_000
 
 
 class Pool(NamedTuple):
@@ -30,10 +28,8 @@ class Pool(NamedTuple):
     first_words: np.ndarray  # of the masks, side by side
     loss: np.ndarray
     profit: np.ndarray
-    prices: np.ndarray
     top: float
     idle_loss: float  # ρ
-    listed_loss: float  # every set of requests that a route serves at a smaller loss is in the pool
 
 
 class Packer(NamedTuple):
@@ -45,9 +41,7 @@ class Packer(NamedTuple):
     partner_words: np.ndarray
     partner_count: np.ndarray  # −1 until they are needed
     scanned: np.ndarray  # routes looked at since the last node
-    sharing: np.ndarray  # the next-to-last routes of the plans that share a walk; then their number
     best_chosen: np.ndarray  # the best plan's pool routes, ended by −1
-    best_last: np.ndarray  # the stops of its last vehicle, ended by 0
     best_value: np.ndarray
 
 
@@ -136,15 +130,6 @@ def _choose(pool: Pool, packer: Packer, level: int, route: int) -> None:
         packer.taken[level + 1, word] = packer.taken[level, word] | pool.masks[route, word]
 
 
-@routine
-def _record(packer: Packer, routes: int, walk: Walk, last_stops: int, value: float) -> None:
-    for level in range(routes):
-        packer.best_chosen[level] = packer.levels[level].chosen
-    for position in range(last_stops):
-        packer.best_last[position] = walk.path[position + 1].node
-    packer.best_chosen[routes], packer.best_last[last_stops], packer.best_value[0] = -1, 0, value
-
-
 @inlined
 def _serves_required(net: Network, packer: Packer, level: int) -> bool:
     missing = False
@@ -153,113 +138,52 @@ def _serves_required(net: Network, packer: Packer, level: int) -> bool:
     return not missing
 
 
-@inlined
-def _keep_if_better(net: Network, packer: Packer, walk: Walk, routes: int, cutoff: float) -> float:
-    """The plan of the routes chosen, with the other vehicles at home. Returns the new cutoff."""
-    if packer.levels[routes].profit > cutoff and _serves_required(net, packer, routes):
-        cutoff = packer.levels[routes].profit
-        _record(packer, routes, walk, 0, cutoff)
-    return cutoff
-
-
-@inlined
-def _join_walk(net: Network, pool: Pool, packer: Packer, walk: Walk, level: int, route: int) -> None:
-    place = packer.sharing[PLANS_A_WALK]
-    packer.sharing[place], packer.sharing[PLANS_A_WALK] = route, place + 1
-    walk.handicap[place] = pool.loss[route]
-    for request in range(net.n):
-        barred = np.uint64(_is_taken(packer, level + 1, request)) << np.uint64(place)
-        walk.barred_by[request] = barred | (walk.barred_by[request] if place else np.uint64(0))
-
-
-@routine
-def _search_last_route(
-    net: Network,
-    guide: Guide,
-    table: Table,
-    pool: Pool,
-    walk: Walk,
-    packer: Packer,
-    first_stops: np.ndarray,
-    bound: float,
-    cutoff: float,
-    nodes: int,
-) -> float:
-    """One walk for all these partial plans: they leave much the same requests over. Returns the new cutoff."""
-    level, count = net.vehicles - 2, packer.sharing[PLANS_A_WALK]
-    # A plan is worth at most this, plus its last route's reduced profit, less its handicap.
-    offset = pool.top - pool.idle_loss - packer.levels[level].lost
-    for request in range(net.n):
-        walk.state[request] = GONE if _is_taken(packer, level, request) else AVAILABLE
-    walk.counters[EPOCH] = walk.counters[STAMP]
-    walk.futures.epoch[0] += 1
-    start_walk(net, guide, table, walk, first_stops, bound - offset, ~np.uint64(0) >> np.uint64(PLANS_A_WALK - count))
-    while next_route(net, guide, table, walk, cutoff - offset, nodes):
-        home = walk.path[walk.counters[DEPTH]]
-        profit, open_to = packer.levels[level].profit + home.value, home.open_to
-        for request in range(net.n):
-            if walk.state[request] == AVAILABLE:
-                open_to &= walk.barred_by[request] if net.required[request] else open_to
-            elif not _is_taken(packer, level, request):
-                profit += pool.prices[request]
-        for place in range(count):
-            route = packer.sharing[place]
-            if open_to >> np.uint64(place) & np.uint64(1) and profit + pool.profit[route] > cutoff:
-                cutoff, packer.levels[level].chosen = profit + pool.profit[route], route
-                _record(packer, level + 1, walk, walk.counters[DEPTH] - 1, cutoff)
-    return cutoff
-
-
 @kernel
 def pack(
-    net: Network,
-    guide: Guide,
-    table: Table,
-    pool: Pool,
-    walk: Walk,
-    packer: Packer,
-    chosen: np.ndarray,
-    first: int,
-    end: int,
-    last_stops: np.ndarray,
-    bound: float,
-    cutoff: float,
-    nodes: int,
-) -> int:
+    net: Network, pool: Pool, packer: Packer, chosen: np.ndarray, first: int, end: int, cutoff: float, nodes: int
+) -> tuple[int, int]:
     """Search the plans that begin with `chosen` and go on with a route in [first, end).
 
-    With `last_stops`, that route is the next to last, and the last begins with those stops.
-
-    Returns the deepest level that still has a range of routes to try.
+    Returns the deepest level that still has a range of routes to try, and the nodes taken.
     """
-    counters, last = walk.counters, net.vehicles - 1
-    counters[NODES], counters[OPEN], packer.best_value[0] = 0, 0, -np.inf
     level = base = len(chosen)
+    taken, packer.best_value[0] = 0, -np.inf
     for earlier in range(base):
         _choose(pool, packer, earlier, chosen[earlier])
     packer.levels[base].next, packer.levels[base].end = first, end
-    while level >= base and counters[NODES] < nodes:
-        current, packer.sharing[PLANS_A_WALK] = packer.levels[level], 0
-        while True:
-            budget = pool.top - cutoff - current.lost
-            route = _next_by_loss(net, pool, packer, level, budget)
-            counters[NODES] += 1 + packer.scanned[0] // _SCANS_PER_NODE
-            packer.scanned[0] = 0
-            # The last vehicle needs a search of its own if it may lose more than the pool covers.
-            needs_walk = route < current.end and level == last - 1
-            needs_walk = needs_walk and (budget - pool.loss[route] > pool.listed_loss or len(last_stops) > 0)
-            if not needs_walk or packer.sharing[PLANS_A_WALK] == PLANS_A_WALK:
-                break
-            _choose(pool, packer, level, route)
-            cutoff = _keep_if_better(net, packer, walk, level + 1, cutoff)
-            _join_walk(net, pool, packer, walk, level, route)
-        if packer.sharing[PLANS_A_WALK]:
-            limit = max(nodes, counters[NODES] + 1)
-            cutoff = _search_last_route(net, guide, table, pool, walk, packer, last_stops, bound, cutoff, limit)
-        elif route == current.end:
+    while level >= base and taken < nodes:
+        route = _next_by_loss(net, pool, packer, level, pool.top - cutoff - packer.levels[level].lost)
+        taken, packer.scanned[0] = taken + 1 + packer.scanned[0] // _SCANS_PER_NODE, 0
+        if route == packer.levels[level].end:
             level -= 1
-        else:
-            _choose(pool, packer, level, route)
-            cutoff = _keep_if_better(net, packer, walk, level + 1, cutoff)
-            level += level < last
-    return level
+            continue
+        _choose(pool, packer, level, route)
+        # Any other vehicles stay at home.
+        if packer.levels[level + 1].profit > cutoff and _serves_required(net, packer, level + 1):
+            cutoff = packer.best_value[0] = packer.levels[level + 1].profit
+            for place in range(net.vehicles):
+                packer.best_chosen[place] = packer.levels[place].chosen if place <= level else -1
+        level += level < net.vehicles - 1
+    return level, taken
+
+
+@kernel
+def list_pairs(pool: Pool, first: int, most_loss: float, pairs: np.ndarray) -> tuple[int, int]:
+    """Disjoint routes that together lose less, from a first route on, for as long as `pairs` is sure to have room.
+
+    Returns the first route to go on with, and how many pairs there are.
+    """
+    count = scanned = 0
+    while first < len(pool.loss) and count + len(pool.loss) <= len(pairs) and scanned < _SCANS_A_CALL:
+        route, end = first + 1, _first_at_least(pool.loss, first, len(pool.loss), most_loss - pool.loss[first])
+        if end <= route:
+            return len(pool.loss), count
+        scanned += end - route
+        while route < end:
+            route, shared = _first_clear(pool.first_words, route, end, pool.first_words[first]), np.uint64(0)
+            for word in range(pool.masks.shape[1] * (route < end)):
+                shared |= pool.masks[route, word] & pool.masks[first, word]
+            pairs[count, 0], pairs[count, 1] = first, route
+            count, route = count + (route < end and shared == 0), route + 1
+        first += 1
+    return first, count

@@ -42,10 +42,7 @@ def _list_routes(
     window: float,
     nodes: int,
 ) -> int:
-    for request in range(net.n):
-        walk.state[request] = 0
-    walk.counters[NODES] = 0
-    start_walk(net, guide, table, walk, stops, bound, np.uint64(1))
+    start_walk(net, guide, table, walk, stops, bound)
     count = 0
     while count < len(found.values) and next_route(net, guide, table, walk, threshold, nodes):
         length = walk.counters[DEPTH] - 1

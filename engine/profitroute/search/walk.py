@@ -1,7 +1,6 @@
 """The depth-first search over one vehicle's stops, bounded by the completion table."""
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from profitroute.bounds.table import Table, block_at, completion, living_edge, read_row
 from profitroute.kernels.compiled import inlined, routine, whole
@@ -10,7 +9,8 @@ from profitroute.kernels.network import Network
 from profitroute.kernels.timing import advance, clock_of, departure, mean_arrival, set_clock, table_time
 from profitroute.kernels.vehicle import can_carry, has_room, is_in_time
 from profitroute.search.dominance import is_dominated, note_searched, slot_of, stop_key
-from profitroute.search.futures import has_no_future, note_future
+from profitroute.search.futures import has_futures, has_no_future, note_future
+from profitroute.search.partial_plans import bars_requests, least_handicap, narrow
 from profitroute.search.shortlists import has_shortlists, locate, shortlist
 from profitroute.search.walk_state import AVAILABLE, DEPTH, NODES, ON_BOARD, OPEN, STOPS_LEFT, Guide, Walk
 
@@ -29,7 +29,8 @@ def _is_overdue(table: Table, request: int, time: float) -> bool:
 
 
 @inlined
-def _visit(net: Network, guide: Guide, table: Table, walk: Walk, node: int, edge: int) -> None:
+def _visit(net: Network, guide: Guide, table: Table, walk: Walk, node: int, edge: int, slack: float) -> None:
+    """No route that goes on so beats the threshold by more than `slack`."""
     depth, hubs = walk.counters[DEPTH] + 1, table.graph.hubs
     before, step = walk.path[depth - 1], walk.path[depth]
     step.node, step.slot, step.key = node, -1, before.key + stop_key(node)
@@ -49,7 +50,9 @@ def _visit(net: Network, guide: Guide, table: Table, walk: Walk, node: int, edge
             step.hub = table.graph.edges[hubs[step.hub].first_edge + hubs[step.hub].size - 1].head
     prefetch(table.graph.edges, hubs[step.hub].first_edge)
     step.forgotten = on_board - hubs[step.hub].size
-    step.open_to = before.open_to & ~walk.barred_by[node - 1] if 0 < node <= net.n else before.open_to
+    step.survivors_from, step.survivors_to, step.handicap = before.survivors_from, before.survivors_to, before.handicap
+    if bars_requests(walk.plans) and 0 < node <= net.n:
+        narrow(walk.plans, walk.survivors, step, node - 1, slack)
     clock, penalty, step.relief = advance(net, walk.laws, depth - 1, depth, clock_of(before), whole(before.node), node)
     set_clock(step, clock)
     prefetch(walk.shortlists.keys, walk.shortlists.keys.shape[1] * locate(net, table, walk.shortlists, step)[0])
@@ -69,7 +72,7 @@ def _spare_change(net: Network, guide: Guide, node: int) -> float:
 @inlined
 def _retreat(net: Network, table: Table, walk: Walk, depth: int, threshold: float) -> None:
     for deeper in range(walk.counters[DEPTH], depth, -1):
-        if table.is_stepped:
+        if has_futures(table, walk):
             note_future(net, table, walk, deeper, threshold)
         note_searched(walk, deeper)
         _mark(net, walk, walk.path[deeper].node, -1)
@@ -83,15 +86,18 @@ def _push(
     """Stack a next stop if its route can beat the floor, the most promising on top."""
     step, top = walk.path[walk.counters[DEPTH]], walk.counters[OPEN]
     simple = step.value - net.cost[step.node, node] + guide.reward[node] + step.spare + _spare_change(net, guide, node)
-    open_to = step.open_to & ~walk.barred_by[node - 1] if 0 < node <= net.n else step.open_to
-    bound = min(bound, simple) - walk.handicap[trailing_zeros(open_to)]  # type: ignore[call-arg]
+    bound, handicap = min(bound, simple), step.handicap
+    if bars_requests(walk.plans) and 0 < node <= net.n:
+        handicap = least_handicap(walk.plans, walk.survivors, step, node - 1, bound - floor)
+    bound -= handicap
     if bound > floor and (not 0 < node <= net.n or has_room(net.cargo, net.room[0], walk.state, node - 1)):
         walk.counters[OPEN] += 1
         while top > bottom and walk.open[top - 1].bound > bound:
             walk.open[top] = walk.open[top - 1]
             top -= 1
         branch = walk.open[top]
-        branch.depth, branch.node, branch.edge, branch.bound = walk.counters[DEPTH], node, edge, bound
+        branch.depth, branch.node, branch.edge = walk.counters[DEPTH], node, edge
+        branch.bound, branch.handicap = bound, handicap
 
 
 @inlined
@@ -151,7 +157,7 @@ def _open_overdue(net: Network, guide: Guide, table: Table, walk: Walk, bottom: 
         if walk.state[request] == ON_BOARD and _is_overdue(table, request, step.arrival):
             if is_in_time(net.vehicle, mean_arrival(net, clock_of(step), whole(step.node), delivery)):
                 _push(net, guide, walk, bottom, delivery, whole(-1), step.promise, floor)
-        elif step.promise + overdue.best_gain[request] <= floor:
+        elif step.promise + overdue.best_gain[request] <= floor + step.handicap:
             if not step.forgotten:
                 break
         elif walk.state[request] == AVAILABLE and can_carry(net.vehicle, step.load + net.load[pickup]):
@@ -167,20 +173,19 @@ def _open_children(net: Network, guide: Guide, table: Table, walk: Walk, thresho
     """Stack the stops that may come next and can still beat the threshold."""
     step, bottom, overdue = walk.path[walk.counters[DEPTH]], walk.counters[OPEN], table.overdue
     step.delay_worth, debt = table.idle_cost, _debt_of_forgotten(net, table, walk) if step.forgotten else 0.0
-    # The first partial plan left has the least handicap.
-    need = threshold - step.value + debt + walk.handicap[trailing_zeros(step.open_to)]  # type: ignore[call-arg]
-    count = _list_candidates(net, table, walk, need)
+    least = threshold + step.handicap
+    count = _list_candidates(net, table, walk, least - step.value + debt)
     if len(overdue.by_gain):
         if (step.forgotten or step.promise == np.inf) and not (table.is_shared and step.node == 0):
             step.promise = step.value + _best_onward(table, walk) - debt
-        if step.forgotten or step.promise + overdue.best_gain[overdue.by_gain[0]] > threshold:
+        if step.forgotten or step.promise + overdue.best_gain[overdue.by_gain[0]] > least:
             _open_overdue(net, guide, table, walk, bottom, threshold)
     costs = net.cost[np.uint64(step.node)]
     for index in range(count):
         candidate = walk.candidates[index]
         node = table.graph.edges[np.uint64(candidate.edge)].node
         bound = step.value - debt - costs[np.uint64(node)] + completion(table, candidate.edge, candidate.time)
-        if bound > threshold:
+        if bound > least:
             _push(net, guide, walk, bottom, whole(node), candidate.edge, bound, threshold)
 
 
@@ -199,24 +204,22 @@ def _edge_to(net: Network, table: Table, walk: Walk, node: int) -> int:
 
 
 @routine
-def start_walk(
-    net: Network, guide: Guide, table: Table, walk: Walk, stops: np.ndarray, bound: float, plans: np.uint64
-) -> None:
-    """Open the subtree of routes that begin with `stops`. The caller has marked each request AVAILABLE or GONE."""
-    walk.counters[DEPTH], walk.counters[OPEN], walk.counters[STOPS_LEFT] = 0, 1, 1
+def start_walk(net: Network, guide: Guide, table: Table, walk: Walk, stops: np.ndarray, bound: float) -> None:
+    """Open the subtree of routes that begin with `stops`."""
+    walk.counters[DEPTH], walk.counters[OPEN], walk.counters[NODES], walk.counters[STOPS_LEFT] = 0, 1, 0, 2 * net.n + 1
     for word in range(len(walk.visited)):
         walk.visited[word] = 0
     depot, branch = walk.path[0], walk.open[0]
-    depot.value, depot.promise, depot.spare, depot.open_to = -net.vehicle.fixed_cost, np.inf, -guide.entry[0], plans
+    depot.value, depot.promise, depot.spare = -net.vehicle.fixed_cost, np.inf, -guide.entry[0]
+    depot.survivors_to, depot.handicap = walk.plans.leaves.shape[1], walk.plans.handicap[0]
     set_clock(depot, departure(net, walk.laws, 0, 0))
     for request in range(net.n):
-        if walk.state[request] == AVAILABLE:
-            depot.spare += guide.margin[request]
-            walk.counters[STOPS_LEFT] += 2
-    branch.node, branch.bound = -1, bound
+        walk.state[request] = AVAILABLE
+        depot.spare += guide.margin[request]
+    branch.node, branch.bound, branch.handicap = -1, bound, np.inf
     for node in stops:
         if branch.node >= 0:
-            _visit(net, guide, table, walk, whole(branch.node), whole(branch.edge))
+            _visit(net, guide, table, walk, whole(branch.node), whole(branch.edge), np.inf)
         branch.node, branch.edge = node, _edge_to(net, table, walk, node)
         if branch.edge < 0 and table.is_stepped:  # the path was opened with a table that had later deadlines
             walk.counters[OPEN] = 0
@@ -236,14 +239,15 @@ def next_route(net: Network, guide: Guide, table: Table, walk: Walk, threshold: 
         counters[NODES] += 1
         _retreat(net, table, walk, branch.depth, threshold)
         if branch.node >= 0:
-            _visit(net, guide, table, walk, whole(branch.node), whole(branch.edge))
+            slack = branch.bound + branch.handicap - threshold
+            _visit(net, guide, table, walk, whole(branch.node), whole(branch.edge), slack)
             step = walk.path[counters[DEPTH]]
             if step.node == 0:
                 step.best = step.value
                 if step.value > threshold:
                     return True
                 continue
-            if step.value == -np.inf or (table.is_stepped and has_no_future(net, table, walk, threshold)):
+            if step.value == -np.inf or (has_futures(table, walk) and has_no_future(net, table, walk, threshold)):
                 continue
             if is_dominated(net, guide, walk):
                 continue
@@ -256,4 +260,4 @@ def open_branches(walk: Walk) -> list[tuple[tuple[int, ...], float]]:
     """The stops and the bound of each branch left on the stack."""
     path = walk.path["node"][1 : walk.counters[DEPTH] + 1].tolist()
     stack = walk.open[: walk.counters[OPEN]].tolist()
-    return [((*path[:depth], node) if node >= 0 else (), bound) for depth, node, _, bound in stack]
+    return [((*path[:depth], node) if node >= 0 else (), bound) for depth, node, _, bound, _ in stack]

@@ -11,11 +11,11 @@ from profitroute.kernels.lattice import laws_for
 from profitroute.kernels.laws import Laws
 from profitroute.kernels.network import Network
 from profitroute.kernels.timing import CLOCK_FIELDS
+from profitroute.search.partial_plans import ANY_ROUTE, PartialPlans, new_survivors
 from profitroute.search.shortlists import Shortlists, thread_shortlists
 
 AVAILABLE, ON_BOARD, GONE = 0, 1, 2
-PLANS_A_WALK = 64
-DEPTH, OPEN, NODES, EPOCH, STAMP, STOPS_LEFT, ARCHIVED = range(7)
+DEPTH, OPEN, NODES, STAMP, STOPS_LEFT, ARCHIVED = range(6)
 _ARCHIVED_MASSES, _FUTURE_SLOTS = 1 << 22, 1 << 19
 _thread = threading.local()
 
@@ -27,7 +27,9 @@ STEP = np.dtype(
         ("slot", "i4"),  # where it is among the partial routes seen, or −1
         ("stamp", "i8"),
         ("key", "u8"),  # a hash of the stops visited
-        ("open_to", "u8"),  # a bit for each partial plan that can still use the route
+        ("survivors_from", "i4"),  # see partial_plans.py
+        ("survivors_to", "i4"),
+        ("handicap", "f8"),  # the least among them
         ("value", "f8"),  # the reduced profit so far
         ("promise", "f8"),  # the table's bound on the whole route
         ("spare", "f8"),  # the simple bound on what can follow
@@ -42,8 +44,9 @@ STEP = np.dtype(
 )
 """The vehicle on leaving a stop."""
 
-BRANCH = np.dtype([("depth", "i2"), ("node", "i2"), ("edge", "i4"), ("bound", "f8")])
-"""`edge` is −1 for a stop of an overdue request, and `node` is −1 for the depot at the start."""
+BRANCH = np.dtype([("depth", "i2"), ("node", "i2"), ("edge", "i4"), ("bound", "f8"), ("handicap", "f8")])
+"""`edge` is −1 for a stop of an overdue request, and `node` is −1 for the depot at the start. `bound` is net of the
+handicap."""
 
 SEEN = np.dtype([("key", "u8"), ("stamp", "i8"), ("value", "f8"), ("delay_worth", "f8"), ("best", "f8"), *CLOCK_FIELDS])
 SEEN_LAW = np.dtype([("start", "i8"), ("first", "i8"), ("count", "i8")])  # `start` counts all that was ever archived
@@ -65,13 +68,13 @@ class Futures(NamedTuple):
 
 
 def _new_futures(net: Network, slots: int) -> Futures:
-    words, masses = 3 + net.n // 64, max(32 * slots, 1 << 20) * (net.rules.lattice > 0)
+    words, masses = 2 + net.n // 64, max(32 * slots, 1 << 20) * (net.rules.lattice > 0)
     states, state = np.zeros((slots, words), np.uint64), np.zeros(words, np.uint64)
     return Futures(np.zeros(slots, FUTURE), states, state, np.empty(masses, np.float32), *np.zeros((2, 1), np.int64))
 
 
 def new_epoch() -> int:
-    """Futures hold within one epoch: one tree, with the same requests to choose from."""
+    """Futures hold within one epoch: one tree."""
     return secrets.randbits(62) + 1
 
 
@@ -95,19 +98,15 @@ class Guide(NamedTuple):
 
 
 class Walk(NamedTuple):
-    """A search's scratch space.
-
-    One walk serves up to 64 partial plans that each want a last route. Each bars some requests, and has a
-    handicap that its route must make up for. They are in order of handicap. Listing has one, with none.
-    """
+    """A search's scratch space."""
 
     path: np.ndarray  # STEP by depth; depth 0 is the depot
     open: np.ndarray  # BRANCH stack: each hangs from a stop of the current path
     state: np.ndarray  # by request
     visited: np.ndarray  # a bit for each node on the path
-    counters: np.ndarray  # partial routes stamped before the EPOCH belong to another search
-    barred_by: np.ndarray  # by request: a bit for each partial plan
-    handicap: np.ndarray  # by partial plan, and infinite one past the last bit
+    counters: np.ndarray
+    plans: PartialPlans  # a route must fit one of them
+    survivors: np.ndarray
     seen: np.ndarray  # SEEN by hash of the visited stops
     seen_stops: np.ndarray  # their last stop and `visited` bits, so that a hash collision prunes nothing
     candidates: np.ndarray
@@ -118,7 +117,7 @@ class Walk(NamedTuple):
     shortlists: Shortlists
 
 
-def new_walk(net: Network, table: Table, seen_slots: int, epoch: int) -> Walk:
+def new_walk(net: Network, table: Table, seen_slots: int, epoch: int, plans: PartialPlans = ANY_ROUTE) -> Walk:
     """For the calling thread."""
     n, words, has_laws = net.n, (2 * net.n + 64) // 64, net.rules.lattice > 0
     return Walk(
@@ -126,9 +125,9 @@ def new_walk(net: Network, table: Table, seen_slots: int, epoch: int) -> Walk:
         np.zeros((2 * n + 2) * (n + 1), BRANCH),
         np.zeros(n, np.int8),
         np.zeros(words, np.uint64),
-        np.zeros(7, np.int64),
-        np.zeros(n, np.uint64),
-        np.append(np.zeros(PLANS_A_WALK), np.inf),
+        np.zeros(6, np.int64),
+        plans,
+        new_survivors(n, plans),
         np.zeros(seen_slots, SEEN),
         np.zeros((seen_slots, words + 1), np.uint64),
         np.zeros(2 * n + 2, CANDIDATE),

@@ -6,10 +6,12 @@ from profitroute.bounds.cuts import charges
 from profitroute.bounds.table import no_table
 from profitroute.kernels.compiled import frozen
 from profitroute.kernels.network import Network, build_network
+from profitroute.kernels.routes import listed_routes
 from profitroute.model.instance import Instance
 from profitroute.model.parts import Fleet, Request, Stop
 from profitroute.search.beam import beam_routes
 from profitroute.search.guide import build_guide, node_rewards
+from profitroute.search.last_route import LastRouteTree, beginnings
 from profitroute.search.paper_tree import PaperTree
 from profitroute.search.plan_tree import PlanTree, sort_routes
 from profitroute.search.route_tree import RouteTree
@@ -26,7 +28,8 @@ def warm_up_walks() -> None:
     routes = RouteTree(net, guide, table, 0.0)
     listed = routes.explorer().explore(routes.root(), 0.0, 10).listed
     assert listed
-    tree = PlanTree(net, guide, table, sort_routes(net, listed, prices, 9.0, 9.0), 0.0)
+    pool = sort_routes(net, listed, prices, 9.0)
+    tree = LastRouteTree(net, guide, table, pool, beginnings(net._replace(vehicles=2), pool.pool, np.inf, 1), 0.0)
     tree.explorer().explore(tree.root(), 0.0, 10)
 
 
@@ -35,6 +38,9 @@ def warm_up_other_searches() -> None:
     beam_routes(net, np.zeros(3), no_table(net), 1, 0, np.inf, stopping=bool)
     charges(frozen([[1]], np.uint64), np.arange(1), np.zeros(1), np.zeros((0, 3), np.int64), np.zeros(0))
     tree.explorer().explore(tree.root(), 0.0, 10)
+    plans = PlanTree(net, sort_routes(net, listed_routes(net, [(1, 2)]), np.zeros(1), 9.0), 0.0)
+    plans.explorer().explore(plans.root(), 0.0, 10)
+    beginnings(net, plans.routes.pool, 1.0, 1)
 
 
 def warm_up_trees() -> None:

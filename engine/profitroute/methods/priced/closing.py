@@ -23,8 +23,9 @@ from profitroute.runtime.run import Run
 from profitroute.runtime.workers import Workers
 from profitroute.search.fleet_tree import FleetTree
 from profitroute.search.guide import build_guide, node_rewards
+from profitroute.search.last_route import LastRouteTree, beginnings
 from profitroute.search.lp_tree import cut_root, lp_tree, narrowed
-from profitroute.search.plan_tree import PlanTree, best_of, sort_routes
+from profitroute.search.plan_tree import PlanTree, SortedRoutes, sort_routes
 from profitroute.search.route_tree import RouteTree
 from profitroute.search.tree import Tree
 
@@ -74,7 +75,7 @@ class Closing:
         if current.target <= run.cutoff:  # only the last round has to be exact
             self._resolution.suit_best_plan()
         root.cover(root.rounds.top - current.target)
-        if not current.packing:
+        if current.stage == "listing":
             kinds = np.flatnonzero(root.prices.quota.vehicles).tolist()
             trees = {kind: self._route_tree(kind, current.listed_loss) for kind in kinds}
             tree: Tree = trees[0] if len(net.kinds) == len(trees) == 1 else FleetTree(trees, tuning.slice_nodes(net))
@@ -82,18 +83,17 @@ class Closing:
             self._listed_bytes, self._merge_at = 0, min(self._memory / _COPIES_WHILE_MERGING, 2e7)
             self._finish(current, "listing", tuning.node_work(net))
             merged = run.aside(best_per_set, net.n, current.listed or [listed_routes(net, [])])
-            current.listed, current.packing, current.open, current.frontier = [merged], True, None, None
+            current.listed, current.stage, current.open, current.frontier = [merged], "packing", None, None
             run.profile["routes_listed"] = len(merged.values)
         self._listing_work = self._work - began
 
     def pack_routes(self) -> None:
         run, rounds, current, began = self._run, self._root.rounds, self._round, self._work
         if rounds.packs_by_loss:
-            tree = self._tree_by_loss(current)  # first, as it may stretch the round and clear `open`
-            current.frontier = Frontier(tree, current.open)
+            self._pack_by_loss(current)
         else:
             current.frontier = Frontier(self._tree_by_lp(current))
-        self._finish(current, "search", tuning.node_work(self._net) if rounds.packs_by_loss else tuning.LP_NODE_WORK)
+            self._finish(current, "search", tuning.LP_NODE_WORK)
         work, routes = (round(self._listing_work), round(self._work - began)), len(current.listed[0].values)
         rounds.end(*work, routes)
         self._checkpointer.describe = self._root.describe
@@ -103,29 +103,46 @@ class Closing:
         self._resolution.after_search()
         self._mix_plans(current.listed[0], sum(work))
 
-    def _tree_by_loss(self, current: Round) -> PlanTree:
-        run, prices, rounds, walk = self._run, self._root.prices, self._root.rounds, self._route_tree(0, 0.0)
-        routes = run.aside(sort_routes, walk.net, current.listed[0], prices.by_request, walk.floor, current.listed_loss)
-        tree = PlanTree(walk.net, walk.guide, walk.table, routes, current.target, run.gap, walk.slice_nodes)
-        if current.target > run.cutoff:
-            self._look_below(tree)
-        if current.target > run.cutoff and not self._net.rules.lattice and rounds.stretch():
-            self._root.cover(rounds.whole_gap)
-            tree = replace(tree, table=self._root.table[0], target=current.target)
-        return tree
-
-    def _look_below(self, tree: PlanTree) -> None:
-        """The best plan is mostly of listed routes alone, or else has two very good ones and a poor last one."""
-        pool, nodes = tree.routes.pool, tuning.LOOKING_SHARE * self._listing_work
-        gap = pool.top - tree.target
-        only_listed = replace(tree.routes, pool=pool._replace(listed_loss=math.inf))
-        target = (
-            pool.top - tuning.DEPTH_OF_LISTED * gap if nodes > tuning.QUICK_ROUND_NODES else self._root.rounds.worst
+    def _pack_by_loss(self, current: Round) -> None:
+        run, rounds, walk = self._run, self._root.rounds, self._route_tree(0, 0.0)
+        routes = run.aside(sort_routes, walk.net, current.listed[0], self._root.prices.by_request, walk.floor)
+        if current.stage == "packing":
+            if current.target > run.cutoff:
+                self._look_below(routes, rounds.top - current.target)
+            if current.target > run.cutoff and not self._net.rules.lattice and rounds.stretch():
+                self._root.cover(rounds.whole_gap)
+            current.frontier = Frontier(PlanTree(walk.net, routes, current.target, run.gap))
+            self._finish(current, "search", tuning.NODE_WORK)
+            _log.debug("%.1f s: packed %d", run.seconds, current.frontier.nodes)
+            current.stage, current.frontier = "completing", None
+        wanted = rounds.top - max(current.target, run.cutoff) - current.listed_loss
+        tree = self._last_route_tree(routes, wanted, self._memory / tuning.BYTES_A_BEGINNING, current.target)
+        if tree.beginnings.covered < wanted:
+            rounds.shorten(tree.beginnings.covered)
+        _log.debug(
+            "%.1f s: beginnings %d share %.2f",
+            run.seconds,
+            len(tree.beginnings.profit),
+            current.listed_loss / (rounds.top - current.target),
         )
-        self._look_for_plans(replace(tree, routes=only_listed, target=target, slice_nodes=20_000), nodes)
+        current.frontier = Frontier(replace(tree, target=current.target), current.open)
+        self._finish(current, "search", tuning.node_work(self._net))
+
+    def _last_route_tree(self, routes: SortedRoutes, loss: float, most: float, target: float) -> LastRouteTree:
+        run, walk = self._run, self._route_tree(0, 0.0)
+        begun = beginnings(walk.net, routes.pool, loss, int(min(most, tuning.MOST_BEGINNINGS)), run.check)
+        return LastRouteTree(walk.net, walk.guide, walk.table, routes, begun, target, run.gap, walk.slice_nodes)
+
+    def _look_below(self, routes: SortedRoutes, gap: float) -> None:
+        """The best plan is mostly of listed routes alone, or else has two very good ones and a poor last one."""
+        top, nodes = routes.pool.top, tuning.LOOKING_SHARE * self._listing_work
+        target = top - tuning.DEPTH_OF_LISTED * gap if nodes > tuning.QUICK_ROUND_NODES else self._root.rounds.worst
+        self._look_for_plans(PlanTree(self._route_tree(0, 0.0).net, routes, target, self._run.gap, 20_000), nodes)
         if nodes > tuning.QUICK_ROUND_NODES / 2:
-            few, target = best_of(tree.routes, tuning.VERY_GOOD_SHARE * gap), pool.top - tuning.DEPTH_OF_LAST * gap
-            self._look_for_plans(replace(tree, routes=few, target=target, slice_nodes=20_000), nodes)
+            loss, target = tuning.VERY_GOOD_SHARE * gap, top - tuning.DEPTH_OF_LAST * gap
+            self._look_for_plans(
+                replace(self._last_route_tree(routes, loss, nodes / 10, target), slice_nodes=20_000), nodes
+            )
 
     def _tree_by_lp(self, current: Round) -> Tree:
         run, prices, rounds, listed = self._run, self._root.prices, self._root.rounds, current.listed[0]
@@ -166,8 +183,9 @@ class Closing:
         assert frontier
 
         def on_step() -> None:
-            if current.packing:
-                self._root.cases.tighten(max(frontier.bound, current.target, run.searched_above))
+            if current.stage != "listing":
+                unlisted = self._root.rounds.top - current.listed_loss if current.stage == "packing" else -math.inf
+                self._root.cases.tighten(max(frontier.bound, unlisted, current.target, run.searched_above))
             elif self._listed_bytes > self._merge_at:
                 current.listed = [run.aside(best_per_set, self._net.n, current.listed)]
                 self._listed_bytes = sum(part.nbytes for part in current.listed[0])
@@ -176,7 +194,9 @@ class Closing:
                     raise TooManyRoutes
 
         while True:
-            run.enter(phase, f"plans above {current.target:,.0f}")
+            run.enter(
+                phase, f"{'the last route of ' * (current.stage == 'completing')}plans above {current.target:,.0f}"
+            )
             nodes, began = tuning.NODES_BETWEEN_TURNS * self._workers.count / weight, frontier.nodes
             self._workers.search_plans(frontier, on_listed=self._keep, on_step=on_step, nodes=nodes)
             self._work += weight * (frontier.nodes - began)
@@ -194,10 +214,10 @@ class Closing:
     def _describe(self) -> Checkpoint:
         saved, rounds = self._root.describe(), self._root.rounds
         if current := rounds.current:
-            # The LP's tree rests on cuts that are not saved, so it begins again from the finished list.
-            repacks = current.packing and not (rounds.packs_by_loss and current.subtrees() is not None)
+            # Packing begins again from the finished list: the LP's tree rests on cuts that are not saved.
+            repacks = current.stage == "packing" or (current.stage == "completing" and current.subtrees() is None)
             if (subtrees := [] if repacks else current.subtrees()) is not None:
-                saved.stage = "packing" if current.packing and not repacks else "listing"
+                saved.stage = "listing" if repacks else current.stage
                 saved.target, saved.listed_loss = current.target, current.listed_loss
                 saved.open, saved.listed = subtrees, current.listed
         return saved

@@ -53,9 +53,8 @@ class Root:
         case.centre, case.slack = np.append(saved.prices, saved.limit_prices), saved.slack
         case.rounds = Rounds(self._run, self._net, case.prices, self._annealer.cost_scale)
         if saved.stage != "root":
-            packing = saved.stage == "packing"
-            kept = saved.open if case.rounds.packs_by_loss or not packing else None
-            case.rounds.current = Round(saved.target, saved.listed_loss, packing, saved.listed, kept)
+            kept = None if saved.stage == "packing" else saved.open  # earlier releases saved a tree of another shape
+            case.rounds.current = Round(saved.target, saved.listed_loss, saved.stage, saved.listed, kept)
 
     @property
     def spare_memory(self) -> float:

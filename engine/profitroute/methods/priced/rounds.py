@@ -21,7 +21,7 @@ class Round:
 
     target: float
     listed_loss: float
-    packing: bool = False  # False while routes are still being listed
+    stage: str = "listing"  # then "packing" those routes, and "completing" plans with one that is not listed
     listed: list[Listed] = field(default_factory=list)
     open: list[Subtree] | None = None  # None: the whole tree
     frontier: Frontier | None = None  # takes over from `open`
@@ -42,7 +42,7 @@ class Rounds:
         self._played: list[tuple[float, int]] = []  # depth, nodes taken
         self._known: list[tuple[float, int]] = earlier._known if earlier else []  # the same, if need be at other prices
         self._listed_share: float = earlier._listed_share if earlier else tuning.FIRST_LISTED_SHARE
-        self._began, self._last_seconds = run.seconds, 0.0
+        self._began, self._last_seconds, self._most_handicap = run.seconds, 0.0, math.inf
 
     @property
     def whole_gap(self) -> float:
@@ -58,18 +58,25 @@ class Rounds:
             gap, self._began = self._next_gap(self.top - bound), self._run.seconds
             target = max(self._run.cutoff, self.worst) if self.whole_gap <= 1.02 * gap else self.top - gap
             gap = self.top - target
-            self.current = Round(
-                target, loss_to_list(gap, self._idle_loss, self._listed_share) if self.packs_by_loss else gap
-            )
+            self.current = Round(target, self._loss_to_list(gap, self._listed_share))
         return self.current
 
     def stretch(self) -> bool:
         """Make the round the last if its list will do for the whole gap, as it may once the plan has improved."""
         assert self.current
-        if self.current.listed_loss < loss_to_list(self.whole_gap, self._idle_loss, tuning.LEAST_LISTED_SHARE):
+        if self.current.listed_loss < self._loss_to_list(self.whole_gap, tuning.LEAST_LISTED_SHARE):
             return False
-        self.current.target, self.current.open = max(self._run.cutoff, self.worst), None
+        self.current.target = max(self._run.cutoff, self.worst)
         return True
+
+    def shorten(self, handicap: float) -> None:
+        """There are too many partial plans from this loss on. So this round proves less, and later ones list more."""
+        assert self.current
+        self._most_handicap = handicap
+        self.current.target = max(self.current.target, self.top - self.current.listed_loss - handicap)
+
+    def _loss_to_list(self, gap: float, share: float) -> float:
+        return max(loss_to_list(gap, self._idle_loss, share), gap - self._most_handicap) if self.packs_by_loss else gap
 
     def end(self, listing_nodes: int, packing_nodes: int, routes: int) -> None:
         assert self.current

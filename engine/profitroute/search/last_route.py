@@ -1,0 +1,140 @@
+"""The tree of the last vehicle's routes, for the plans of two or three in which that route is not listed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from profitroute.bounds.table import Table
+from profitroute.kernels.compiled import frozen, kernel
+from profitroute.kernels.network import Network
+from profitroute.model.plan import Plan
+from profitroute.search.cutoff import cutoff_above
+from profitroute.search.packing import Pool, list_pairs
+from profitroute.search.partial_plans import PartialPlans, first_plan, partial_plans
+from profitroute.search.plan_tree import SortedRoutes
+from profitroute.search.tree import Slice, Subtree
+from profitroute.search.walk import next_route, open_branches, start_walk
+from profitroute.search.walk_state import AVAILABLE, DEPTH, NODES, Guide, Walk, new_epoch, new_walk
+
+_SEEN_SLOTS = 1 << 16
+_PAIRS_A_CALL = 1 << 18
+
+
+class Beginnings(NamedTuple):
+    """The routes of all vehicles but the last: the best for each set of requests, in order of loss."""
+
+    routes: np.ndarray  # [plan, vehicle]: places in the pool
+    profit: np.ndarray
+    plans: PartialPlans  # the handicap is the loss
+    covered: float  # none that loses less is missing
+
+
+def _pairs_below(pool: Pool, loss: float, most: int, check: Callable[[], object]) -> tuple[np.ndarray, float]:
+    """All pairs that lose less than the loss returned, which is lower than the one asked for if they are too many."""
+    room, kept = np.empty((len(pool.loss) + _PAIRS_A_CALL, 2), np.int32), [np.zeros((0, 2), np.int32)]
+    first = 0
+    while first < len(pool.loss):
+        check()
+        first, count = list_pairs(pool, first, float(loss), room)
+        kept.append(room[:count].copy())
+        if sum(map(len, kept)) > most:
+            pairs = np.concatenate(kept)
+            losses = pool.loss[pairs].sum(axis=1)
+            loss = min(loss, float(np.partition(losses, 3 * most // 4)[3 * most // 4]))
+            kept = [pairs[losses <= loss]] if np.count_nonzero(losses <= loss) <= most else [pairs[losses < loss]]
+    return np.concatenate(kept), loss
+
+
+def beginnings(net: Network, pool: Pool, loss: float, most: int, check: Callable[[], object] = bool) -> Beginnings:
+    """Those that lose less than this, or if they are more than `most`, the best of them."""
+    if net.vehicles == 2:
+        routes = np.flatnonzero(pool.loss < loss)[:, None]
+    else:
+        routes, loss = _pairs_below(pool, loss, most, check)
+    losses, masks = pool.loss[routes].sum(axis=1), np.bitwise_or.reduce(pool.masks[routes], axis=1)
+    order, is_best = np.lexsort((losses, *masks.T)), np.ones(len(routes), np.bool_)
+    is_best[1:] = (masks[order[1:]] != masks[order[:-1]]).any(axis=1)
+    order = order[is_best][np.argsort(losses[order[is_best]], kind="stable")]
+    plans = partial_plans(net.n, masks[order], losses[order])
+    return Beginnings(frozen(routes[order], np.int32), frozen(pool.profit[routes[order]].sum(axis=1)), plans, loss)
+
+
+@kernel
+def _complete(
+    net: Network,
+    guide: Guide,
+    table: Table,
+    walk: Walk,
+    profits: np.ndarray,
+    best_stops: np.ndarray,
+    stops: np.ndarray,
+    offset: float,
+    bound: float,
+    cutoff: float,
+    nodes: int,
+) -> tuple[int, float]:
+    """Returns the partial plan that the stops left in `best_stops` complete, or −1, and their worth together."""
+    start_walk(net, guide, table, walk, stops, bound - offset)
+    best = -1
+    while next_route(net, guide, table, walk, cutoff - offset, nodes):
+        home, before = walk.path[walk.counters[DEPTH]], cutoff
+        profit = home.value
+        for request in range(net.n):
+            if walk.state[request] != AVAILABLE:
+                profit += net.revenue[request] - guide.reward[request + 1]
+        for place in range(home.survivors_from, home.survivors_to):
+            entry = walk.survivors[place]
+            bits = entry.plans
+            for request in range(net.n):
+                if net.required[request] and walk.state[request] == AVAILABLE:
+                    bits &= ~walk.plans.leaves[request, entry.word]
+            while bits:
+                plan, bits = first_plan(entry, bits), bits & (bits - np.uint64(1))
+                if profit + profits[plan] > cutoff:
+                    best, cutoff = plan, profit + profits[plan]
+        for position in range(walk.counters[DEPTH] * (cutoff > before)):
+            best_stops[position] = walk.path[position + 1].node
+    return best, cutoff
+
+
+@dataclass(frozen=True, eq=False)
+class LastRouteTree:
+    """Finds the best plan worth more than `target` that adds one route to a beginning. A path is its first stops."""
+
+    net: Network
+    guide: Guide
+    table: Table
+    routes: SortedRoutes
+    beginnings: Beginnings
+    target: float
+    gap: float = 0.0
+    slice_nodes: int = 100_000
+
+    def root(self) -> Subtree:
+        return Subtree((), self.routes.pool.top - float(self.beginnings.plans.handicap.min(initial=np.inf)))
+
+    def cutoff(self, best: float) -> float:
+        return max(self.target, cutoff_above(best, self.gap))
+
+    def explorer(self) -> "_LastRouteExplorer":
+        return _LastRouteExplorer(self)
+
+
+class _LastRouteExplorer:
+    def __init__(self, tree: LastRouteTree) -> None:
+        self._tree, self._stops = tree, np.zeros(2 * tree.net.n + 1, np.int64)
+        self._walk = new_walk(tree.net, tree.table, _SEEN_SLOTS, new_epoch(), tree.beginnings.plans)
+
+    def explore(self, subtree: Subtree, best: float, nodes: int) -> Slice:
+        tree, walk = self._tree, self._walk
+        # A plan is worth at most this, plus its last route's reduced profit, less its handicap.
+        offset = tree.routes.pool.top - tree.routes.pool.idle_loss
+        start = np.array(subtree.path, np.int64), offset, float(subtree.bound), float(tree.cutoff(best)), int(nodes)
+        begun, value = _complete(tree.net, tree.guide, tree.table, walk, tree.beginnings.profit, self._stops, *start)
+        rest = [Subtree(stops, min(offset + bound, subtree.bound)) for stops, bound in open_branches(walk)]
+        plan, last = None, tuple(self._stops[: self._stops.argmin()].tolist())
+        if begun >= 0:
+            plan = Plan(value, (*map(tree.routes.route, tree.beginnings.routes[begun]), last))
+        return Slice(rest, int(walk.counters[NODES]), plan)

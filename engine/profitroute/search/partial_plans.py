@@ -1,0 +1,84 @@
+"""Plans that lack only their last route, and which of them a walk's path still fits.
+
+One walk serves them all, since they leave much the same requests over. They are in order of *handicap*, which the last
+route must make up for. Each stop of the path has a list of the words of plans, 64 to a word, in which some survive.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from profitroute.kernels.compiled import frozen, inlined
+
+SURVIVORS = np.dtype([("plans", "u8"), ("word", "u4"), ("handicap", "f4")])  # at most that of the word's first plan
+
+
+class PartialPlans(NamedTuple):
+    handicap: np.ndarray
+    leaves: np.ndarray  # [request, word]: a bit for each plan that leaves the request over
+
+
+ANY_ROUTE = PartialPlans(frozen([0.0]), frozen(np.zeros((0, 1)), np.uint64))
+"""For listing: it bars nothing."""
+
+
+def _as_words(bits: np.ndarray) -> np.ndarray:
+    packed = np.packbits(bits, bitorder="little")
+    return np.append(packed, np.zeros(-len(packed) % 8, np.uint8)).view(np.uint64)
+
+
+def partial_plans(n: int, masks: np.ndarray, handicap: np.ndarray) -> PartialPlans:
+    """Of plans that serve the requests of these masks."""
+    by_byte = np.ascontiguousarray(np.ascontiguousarray(masks).view(np.uint8).T)
+    leaves = [_as_words(by_byte[request // 8] & (1 << request % 8) == 0) for request in range(n)]
+    return PartialPlans(frozen(handicap), frozen(leaves, np.uint64))
+
+
+def new_survivors(n: int, plans: PartialPlans) -> np.ndarray:
+    """Room for a list at each pickup. The first, of every plan, is filled in."""
+    words = plans.leaves.shape[1]
+    survivors = np.empty((n + 1) * words + 1, SURVIVORS)
+    first = survivors[:words]
+    first["plans"], first["word"] = _as_words(np.ones(len(plans.handicap), np.bool_)), np.arange(words)
+    first["handicap"] = np.nextafter(plans.handicap[::64].astype(np.float32), -np.inf)
+    return survivors
+
+
+@inlined
+def first_plan(entry: Any, bits: np.uint64) -> int:
+    return int(64 * np.int64(entry.word) + np.int64(trailing_zeros(bits)))  # type: ignore[call-arg]
+
+
+@inlined
+def least_handicap(plans: PartialPlans, survivors: np.ndarray, step: Any, request: int, slack: float) -> float:
+    """Among the plans that fit the path and the request. Anything from `slack` on may count as infinite."""
+    leaves = plans.leaves[np.uint64(request)]
+    for place in range(step.survivors_from, step.survivors_to):
+        entry = survivors[np.uint64(place)]
+        if entry.handicap >= slack:
+            break
+        if entry.plans & leaves[entry.word]:
+            return plans.handicap[first_plan(entry, entry.plans & leaves[entry.word])]
+    return np.inf
+
+
+@inlined
+def narrow(plans: PartialPlans, survivors: np.ndarray, step: Any, request: int, slack: float) -> None:
+    """The step picks the request up. No route from here makes up for a handicap of `slack`, so such plans may go."""
+    leaves, end = plans.leaves[np.uint64(request)], step.survivors_to
+    for place in range(step.survivors_from, step.survivors_to):
+        entry, kept = survivors[np.uint64(place)], survivors[np.uint64(end)]
+        if entry.handicap >= slack:
+            break
+        kept.plans, kept.word, kept.handicap = entry.plans & leaves[entry.word], entry.word, entry.handicap
+        end += kept.plans != 0
+    step.survivors_from, step.survivors_to, step.handicap = step.survivors_to, end, np.inf
+    if end > step.survivors_from:
+        entry = survivors[np.uint64(step.survivors_from)]
+        step.handicap = plans.handicap[first_plan(entry, entry.plans)]
+
+
+@inlined
+def bars_requests(plans: PartialPlans) -> bool:
+    return len(plans.leaves) > 0
