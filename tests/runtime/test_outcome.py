@@ -9,7 +9,7 @@ import pytest
 from cli_support import invoke
 from profitroute import InputError, generate, read_config, solve, write_instance
 from profitroute.bounds.table_builder import TableBuilder
-from profitroute.methods.priced.prices import Prices
+from profitroute.bounds.prices import Prices
 from profitroute.runtime import workers
 
 INSTANCE = generate("RL", 8, seed=2)

@@ -84,6 +84,10 @@ class Master:
         routes = (self._columns[index][1] for index in np.flatnonzero(use > 1e-7))
         return [tuple(dict.fromkeys(route)) for route in routes if route]
 
+    def uses_repeats(self) -> bool:
+        used = (self._columns[index][1] for index in np.flatnonzero(np.array(self._highs.getSolution().col_value) > 1e-7))
+        return any(len(set(route)) < len(route) for route in used)
+
     def drop_repeats(self) -> None:
         """The routes that serve a request again."""
         kept = np.flatnonzero(self._served[: self._known].max(axis=1, initial=0) <= 1)

@@ -13,6 +13,7 @@ import numpy as np
 
 from profitroute.bounds.grid import BLOCK
 from profitroute.bounds.load_graph import LoadGraph
+from profitroute.bounds.memory_graph import MemoryGraph
 from profitroute.kernels.compiled import inlined, kernel
 from profitroute.kernels.lanes import (
     WIDTH,
@@ -137,6 +138,17 @@ def _edges_of_kind(graph: LoadGraph, hub: int, kind: int) -> tuple[int, int]:
 
 
 @inlined
+def _gather_kind(
+    graph: LoadGraph, rule: Recurrence, cells: np.ndarray, scratch: Scratch, hub: int, block: int, kind: int, span: int
+) -> int:
+    count = 0
+    for edge in range(*_edges_of_kind(graph, hub, kind)):
+        scratch.stops[count] = graph.edges[np.uint64(edge)].node
+        count += gather(graph, rule, cells, edge, block, scratch.window, count * span + 1)
+    return count
+
+
+@inlined
 def _fetch(graph: LoadGraph, cells: np.ndarray, hub: int, block: int, kind: int) -> int:
     """A hub's output rows lie all over the table, and waiting for each would take longer than computing it."""
     for edge in range(graph.hubs[hub].first_edge, graph.hubs[hub + 1].first_edge):
@@ -150,6 +162,7 @@ def _fetch(graph: LoadGraph, cells: np.ndarray, hub: int, block: int, kind: int)
 @kernel
 def sweep_hubs(
     graph: LoadGraph,
+    plain_edges: np.ndarray,
     recurrence: Recurrence,
     cells: np.ndarray,
     dirty: np.ndarray,
@@ -175,13 +188,11 @@ def sweep_hubs(
             for edge in range(ahead, ahead + 8, 2):
                 prefetch(graph.edges, edge)
         _fetch(graph, cells, due[min(place + _LOOK_AHEAD, waiting - 1)], block, kind)
-        hub, count = due[place], 0
-        for edge in range(*_edges_of_kind(graph, hub, kind)):
-            scratch.stops[count] = graph.edges[np.uint64(edge)].node
-            count += gather(graph, recurrence, cells, edge, block, scratch.window, count * span + 1)
+        hub = due[place]
+        count = _gather_kind(graph, recurrence, cells, scratch, hub, block, kind, span)
         first, end = hubs[hub].first_edge, hubs[hub + 1].first_edge
         for edge in range(first, end if count else first):
-            link = graph.edges[np.uint64(edge)]
+            link = plain_edges[np.uint64(edge)]
             if link.back_first > block:
                 continue
             here = recurrence.arriving_at[np.uint64(link.node)]
@@ -201,13 +212,49 @@ def sweep_hubs(
 
 
 @kernel
-def start_block(
-    graph: LoadGraph, recurrence: Recurrence, cells: np.ndarray, block: int, first_hub: int, end_hub: int
-) -> bool:
+def sweep_variants(
+    remembering: MemoryGraph,
+    recurrence: Recurrence,
+    cells: np.ndarray,
+    dirty: np.ndarray,
+    scratch: Scratch,
+    block: int,
+    kind: int,
+    first_hub: int,
+    end_hub: int,
+) -> tuple[int, bool]:
+    """The same for the variants of those hubs, which are dirty or clean along with them."""
+    graph, first_variant, first_entry = remembering.graph, remembering.first_variant, remembering.first_entry
+    relaxed, highest, span = 0, splat(0.0), window_span(recurrence.reach)
+    for hub in range(first_hub, end_hub):
+        if not (dirty[kind, hub] and graph.hubs[hub].first <= block < graph.hubs[hub].end):
+            continue
+        for variant in range(first_variant[hub], first_variant[hub + 1]):
+            count, place = -1, variant - first_variant[0]
+            for entry in remembering.entries[first_entry[place] : first_entry[place + 1]]:
+                if entry.first > block:
+                    continue
+                if count < 0:
+                    count = _gather_kind(graph, recurrence, cells, scratch, variant, block, kind, span)
+                gain = load(recurrence.gain, (block * len(recurrence.arcs) + entry.node) * WIDTH)
+                new = rounded_up(best_onward(recurrence, scratch, np.uint64(entry.node), count) + gain)
+                old, relaxed = load(cells, (entry.row + block) * WIDTH), relaxed + count
+                changed = last_above(new, old)
+                if changed >= 0:
+                    new = _with_idling(larger(new, old), recurrence.idle_cost)
+                    store(cells, (entry.row + block) * WIDTH, new)
+                    highest = larger(highest, new)
+                    if entry.back_steps <= changed + 1:
+                        dirty[DELIVERIES if 2 * entry.node > len(recurrence.arcs) else PICKUPS, entry.head] = True
+    return relaxed, last_above(highest, splat(CEILING - 1)) >= 0
+
+
+@kernel
+def start_block(graph: LoadGraph, recurrence: Recurrence, cells: np.ndarray, block: int, rows: np.ndarray) -> bool:
     """Guess that each row stays at the value with which it goes on. Returns whether one has reached the ceiling."""
     highest = splat(0.0)
-    for edge in range(graph.hubs[first_hub].first_edge, graph.hubs[end_hub].first_edge):
-        own = link = graph.edges[edge]
+    for edge in range(len(rows)):
+        own = link = rows[edge]
         if not own.first <= block < own.end:
             continue
         debt = 0.0

@@ -3,13 +3,15 @@
 import secrets
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
 from profitroute.bounds.graph_builder import Spread, hub_ranges
 from profitroute.bounds.grid import BLOCK, Grid, least_penalties, overtime
 from profitroute.bounds.load_graph import LoadGraph
+from profitroute.bounds.marks import Marks
+from profitroute.bounds.memory_graph import MemoryGraph
 from profitroute.bounds.relaxation import Relaxation, earliness_rate, forgetting_debts, least_debts, overdue_gains
 from profitroute.bounds.sweep import (
     ARC,
@@ -21,6 +23,7 @@ from profitroute.bounds.sweep import (
     fill_tail,
     start_block,
     sweep_hubs,
+    sweep_variants,
     window_span,
 )
 from profitroute.bounds.table import Overdue, Table
@@ -35,6 +38,7 @@ _EARLY_STOPS = 10  # a row's first guess falls as if so many stops were early; t
 _ARCS_A_JOB = 3_000_000
 _ARCS_WORTH_A_JOB = 180_000  # a few jobs for each thread even out their work
 _ARCS_WORTH_SHARING = 60_000
+_VARIANTS_A_JOB = 500
 _EDGES_A_SCAN = 500_000
 
 
@@ -66,7 +70,10 @@ class TableBuilder:
     def __init__(
         self, net: Network, relaxation: Relaxation, grid: Grid, graph: LoadGraph, threads: int, spread: Spread
     ) -> None:
-        self.graph, self.grid = graph, grid
+        self.graph = self.plain = graph
+        self.grid = grid
+        self.remembers: Marks | None = None
+        self._remembering: MemoryGraph | None = None
         self.arcs_relaxed, self.blocks = 0, grid.blocks
         self._net, self._relaxation, self._threads, self._spread = net, relaxation, threads, spread
         self._penalties = least_penalties(net, grid)
@@ -82,6 +89,12 @@ class TableBuilder:
         self._scans = hub_ranges(
             graph.hubs, 0, graph.sets, min(max(len(graph.edges) // (4 * threads), 20_000), _EDGES_A_SCAN)
         )
+
+    def remember(self, marks: Marks | None, remembering: MemoryGraph | None) -> None:
+        """Go on with this refinement of the plain graph."""
+        self.remembers = marks
+        self.graph, self._remembering = remembering.graph if remembering else self.plain, remembering
+        self._cells = shared_zeros(self.graph.stored_blocks * WIDTH, np.int16)
 
     def suits(self, reward: np.ndarray) -> bool:
         """Whether no request is worth picking up after its deadline."""
@@ -110,8 +123,12 @@ class TableBuilder:
         debts = forgetting_debts(self._net, relaxation, reward)
         recurrence = self._recurrence(reward, debts, unit)
         on_arrival, owed = (part / unit for part in self._tail(reward))
-        if any(self._spread(lambda job: fill_tail(graph, recurrence, on_arrival, owed, cells, *job), self._scans)):
+        if any(self._spread(lambda job: fill_tail(self.plain, recurrence, on_arrival, owed, cells, *job), self._scans)):
             raise Overflow
+        if self._remembering:  # the tail holds for real routes, whatever they have served
+            lasting = self._remembering.entries[self._remembering.entries["end"] > self.blocks]
+            lasting, tails = lasting[lasting["first"] <= self.blocks], cells.reshape(-1, WIDTH)
+            tails[lasting["row"] + self.blocks] = tails[lasting["back_row"] + self.blocks]
         for block in range(self.grid.blocks - 1, -1, -1):
             self._settle(recurrence, block)
             on_block(block)
@@ -127,22 +144,27 @@ class TableBuilder:
     def _settle(self, recurrence: Recurrence, block: int) -> None:
         """Sweep up and down the layers until no row of the block changes."""
         graph, cells, nodes = self.graph, self._cells, len(recurrence.arcs)
-        if any(self._spread(lambda job: start_block(graph, recurrence, cells, block, *job), self._scans)):
+        hubs, remembering = self.plain.hubs, self._remembering
+        rows = [self.plain.edges[hubs["first_edge"][first] : hubs["first_edge"][end]] for first, end in self._scans]
+        rows += [remembering.entries] if remembering else []
+        if any(self._spread(partial(start_block, graph, recurrence, cells, block), rows)):
             raise Overflow
-        alive = (graph.hubs["first"][:-1] <= block) & (block < graph.hubs["end"][:-1])
+        alive = (hubs["first"][:-1] <= block) & (block < hubs["end"][:-1])
         dirty = np.zeros((2, len(alive)), np.bool_)
 
-        def sweep(rule: Recurrence, job: tuple[int, int, int]) -> tuple[int, bool]:
+        def sweep(rule: Recurrence, kind: int, of_variants: bool, hubs: tuple[int, int]) -> tuple[int, bool]:
             window = np.empty(nodes * window_span.py_func(rule.reach), np.float32)  # type: ignore[attr-defined]
-            scratch = Scratch(window, np.empty(nodes + 1, np.int32), np.empty(job[2] - job[1] + 1, np.int32))
-            return sweep_hubs(graph, rule, cells, dirty, scratch, block, *job)
+            scratch = Scratch(window, np.empty(nodes + 1, np.int32), np.empty(hubs[1] - hubs[0] + 1, np.int32))
+            if remembering and of_variants:
+                return sweep_variants(remembering, rule, cells, dirty, scratch, block, kind, *hubs)
+            return sweep_hubs(graph, self.plain.edges, rule, cells, dirty, scratch, block, kind, *hubs)
 
         def one_pass(rule: Recurrence) -> None:
             # A delivery leads to the layer below, and a pickup to the one above.
             for kind, layers in ((DELIVERIES, self._layers), (PICKUPS, self._layers[::-1])):
-                for layer in layers:
-                    jobs = [(kind, *hubs) for hubs in self._jobs(dirty[kind], *layer)]
-                    for arcs, overflow in self._spread(partial(sweep, rule), jobs):
+                for layer, of_variants in product(layers, (True, False) if remembering else (False,)):
+                    jobs = (self._variant_jobs if of_variants else self._jobs)(dirty[kind], *layer)
+                    for arcs, overflow in self._spread(partial(sweep, rule, kind, of_variants), jobs):
                         self.arcs_relaxed += arcs
                         if overflow:
                             raise Overflow
@@ -172,6 +194,13 @@ class TableBuilder:
         sampled = first + stride * np.flatnonzero(dirty[first:end:stride])
         cuts = sampled[len(sampled) * np.arange(1, parts) // parts] if len(sampled) else sampled
         return [*pairwise(np.unique([first, *cuts, end]).tolist())]
+
+    def _variant_jobs(self, dirty: np.ndarray, first: int, end: int) -> list[tuple[int, int]]:
+        assert self._remembering
+        so_far = np.cumsum(np.diff(self._remembering.first_variant[first : end + 1]) * dirty[first:end])
+        parts = min(1 + so_far[-1] // _VARIANTS_A_JOB, 4 * self._threads) * (so_far[-1] > 0)
+        cuts = first + np.searchsorted(so_far, so_far[-1] * np.arange(1, parts + 1) / max(parts, 1)) + 1
+        return [*pairwise(np.unique([first, *cuts]).tolist())]
 
     def _recurrence(self, reward: np.ndarray, debts: np.ndarray, unit: float) -> Recurrence:
         net, grid, relaxation = self._net, self.grid, self._relaxation

@@ -1,10 +1,12 @@
 """Beam search for profitable routes. It proves nothing, so a table made for other prices is guide enough."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from profitroute.bounds.memory_graph import request_bits
 from profitroute.bounds.table import Table, completion
 from profitroute.kernels.compiled import inlined, kernel, whole
 from profitroute.kernels.lanes import WIDTH
@@ -32,6 +34,7 @@ _LABEL = np.dtype(
         ("value", "f8"),
         ("load", "f8"),
         ("key", "u8"),
+        ("repeats", "u8"),  # a bit for each request that it, or what follows it, would like to serve again
         *CLOCK_FIELDS,
     ]
 )
@@ -120,13 +123,16 @@ def _search(
                 if graph.edges[edge].head < 0:
                     continue
                 repeats = _repeats(net, served, index, node)
-                if repeats and (repeat_cost == np.inf or label.node == node + net.n):
+                if repeats and label.node == node + net.n:
                     continue
                 if 0 < node <= net.n and label.length >= min(2 * net.n + 4, _LAST_PICKUP):
                     continue  # a route that goes round in profitable circles must still come home
                 time = table_time(net, clock_of(label), label.node, node)
                 promise = label.value - net.cost[label.node, node] + completion(table, edge, time)
-                promise += haste * max(time, net.opens[node]) - (repeat_cost if repeats else 0.0)
+                promise += haste * max(time, net.opens[node])
+                if repeats and node <= 64 and promise > max(children[0].promise, least):
+                    label.repeats |= np.uint64(1) << np.uint64(node - 1)
+                promise -= repeat_cost if repeats else 0.0
                 if node == 0 and promise > beam.best[0]:  # kept even where the table promises more for driving on
                     promise += 1e200
                 if promise > max(children[0].promise, least) and index + node > 0:
@@ -145,6 +151,7 @@ def _search(
                 graph.edges[child.edge].head,
                 before.length + 1,
             )
+            label.repeats = 0
             label.law, label.load = place + len(children) * (label.length & 1), before.load + net.load[node]
             clock, penalty, _ = advance(
                 net, beam.laws, whole(before.law), whole(label.law), clock_of(before), whole(before.node), whole(node)
@@ -173,6 +180,48 @@ def _search(
     return first, end
 
 
+def _labels(
+    net: Network,
+    reward: np.ndarray,
+    table: Table,
+    width: int,
+    repeat_cost: float,
+    stopping: Callable[[], object],
+    optimism: float = 0.0,
+) -> np.ndarray:
+    width = min(width, _MOST_MASSES // (2 * laws_for(net).masses.shape[1]))
+    size = width * (min(2 * net.n + 4, _LAST_PICKUP) + len(table.graph.layers) + 2) + 1
+    beam = _Beam(
+        np.zeros(size, _LABEL),
+        np.zeros((size, mask_words(net.n)), np.uint64),
+        np.zeros(width, _CHILD),
+        np.array([-np.inf, np.median(np.abs(reward[1 : net.n + 1]))]),
+        np.zeros(16 * width, np.int64),
+        laws_for(net, 2 * width),
+    )
+    beam.labels["value"][0], first, end = -net.vehicle.fixed_cost, 0, 1
+    haste = float(optimism * table.steps_a_time / max(WIDTH * table.blocks, 1))
+    while first < end <= size - width and not stopping():
+        first, end = _search(net, np.array(reward), table, beam, float(repeat_cost), haste, first, end)
+    return beam.labels[:end]
+
+
+def beam_cycles(
+    net: Network, reward: np.ndarray, table: Table, width: int, longest: int, stopping: Callable[[], object]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The stops between a request's delivery and a promising second pickup: their nodes, hubs and such requests."""
+    labels, bits = _labels(net, reward, table, width, 0.0, stopping), request_bits(net.n)
+    repeats, starts = labels["repeats"], np.searchsorted(labels["length"], np.arange(labels["length"][-1] + 2))
+    recent, earlier = np.zeros(len(labels), np.uint64), np.arange(len(labels))
+    for _ in range(longest):
+        recent, earlier = recent | bits[labels["node"][earlier]], labels["parent"][earlier]
+    repeats &= recent
+    for first, end in reversed([*pairwise(starts[1:])]):
+        np.bitwise_or.at(repeats, labels["parent"][first:end], repeats[first:end] & ~bits[labels["node"][first:end]])
+    labels = labels[repeats != 0]
+    return labels["node"], labels["hub"], labels["repeats"]
+
+
 def beam_routes(
     net: Network,
     reward: np.ndarray,
@@ -188,21 +237,7 @@ def beam_routes(
     Like the table, it may serve a request again if `repeat_cost` is finite. That cost is not in the routes' values.
     A table that promises `optimism` too much for a whole day would favour the partial routes with most of it left.
     """
-    width = min(width, _MOST_MASSES // (2 * laws_for(net).masses.shape[1]))
-    size = width * (min(2 * net.n + 4, _LAST_PICKUP) + len(table.graph.layers) + 2) + 1
-    beam = _Beam(
-        np.zeros(size, _LABEL),
-        np.zeros((size, mask_words(net.n)), np.uint64),
-        np.zeros(width, _CHILD),
-        np.array([-np.inf, np.median(np.abs(reward[1 : net.n + 1]))]),
-        np.zeros(16 * width, np.int64),
-        laws_for(net, 2 * width),
-    )
-    beam.labels["value"][0], first, end = -net.vehicle.fixed_cost, 0, 1
-    haste = float(optimism * table.steps_a_time / max(WIDTH * table.blocks, 1))
-    while first < end <= size - width and not stopping():
-        first, end = _search(net, np.array(reward), table, beam, float(repeat_cost), haste, first, end)
-    labels = beam.labels[:end]
+    labels = _labels(net, reward, table, width, repeat_cost, stopping, optimism)
     home = 1 + np.flatnonzero(labels["node"][1:] == 0)
     current = labels["parent"][home[np.argsort(-labels["value"][home], kind="stable")[:most]]]
     lengths = labels["length"][current]

@@ -26,7 +26,7 @@ class Beginnings(NamedTuple):
     """The routes of all vehicles but the last: the best for each set of requests, in order of loss."""
 
     routes: np.ndarray  # [plan, vehicle]: places in the pool
-    profit: np.ndarray
+    profit: np.ndarray  # with the surcharge that the last route is spared
     plans: PartialPlans  # the handicap is the loss
     covered: float  # none that loses less is missing
 
@@ -58,7 +58,8 @@ def beginnings(net: Network, pool: Pool, loss: float, most: int, check: Callable
     is_best[1:] = (masks[order[1:]] != masks[order[:-1]]).any(axis=1)
     order = order[is_best][np.argsort(losses[order[is_best]], kind="stable")]
     plans = partial_plans(net.n, masks[order], losses[order])
-    return Beginnings(frozen(routes[order], np.int32), frozen(pool.profit[routes[order]].sum(axis=1)), plans, loss)
+    profit = pool.profit[routes[order]].sum(axis=1) + pool.surcharge
+    return Beginnings(frozen(routes[order], np.int32), frozen(profit), plans, loss)
 
 
 @kernel
@@ -130,7 +131,7 @@ class _LastRouteExplorer:
     def explore(self, subtree: Subtree, best: float, nodes: int) -> Slice:
         tree, walk = self._tree, self._walk
         # A plan is worth at most this, plus its last route's reduced profit, less its handicap.
-        offset = tree.routes.pool.top - tree.routes.pool.idle_loss
+        offset = tree.routes.pool.top - tree.routes.pool.best_route
         start = np.array(subtree.path, np.int64), offset, float(subtree.bound), float(tree.cutoff(best)), int(nodes)
         begun, value = _complete(tree.net, tree.guide, tree.table, walk, tree.beginnings.profit, self._stops, *start)
         rest = [Subtree(stops, min(offset + bound, subtree.bound)) for stops, bound in open_branches(walk)]

@@ -29,7 +29,9 @@ class Pool(NamedTuple):
     loss: np.ndarray
     profit: np.ndarray
     top: float
-    idle_loss: float  # ρ
+    best_route: float  # ρ
+    idle_loss: float  # of a vehicle at home
+    surcharge: float  # that a route's loss counts, and its profit does not
 
 
 class Packer(NamedTuple):

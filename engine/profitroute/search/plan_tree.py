@@ -5,6 +5,7 @@ from itertools import pairwise, takewhile
 
 import numpy as np
 
+from profitroute.bounds.prices import Prices
 from profitroute.kernels.compiled import frozen
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
@@ -36,16 +37,18 @@ class SortedRoutes:
         return tuple(self.stops[self.starts[index] : self.starts[index + 1]].tolist())
 
 
-def sort_routes(net: Network, listed: Listed, prices: np.ndarray, idle_loss: float) -> SortedRoutes:
+def sort_routes(listed: Listed, prices: Prices) -> SortedRoutes:
     """By loss."""
-    listed = select(listed, np.argsort(-listed.values, kind="stable"))
+    listed, surcharge = select(listed, np.argsort(-listed.values, kind="stable")), float(prices.surcharges[0])
     pool = Pool(
         masks=frozen(listed.masks, np.uint64),
         first_words=frozen(listed.masks[:, 0], np.uint64),
-        loss=frozen(idle_loss - listed.values),
-        profit=frozen(listed.values + prices_paid(listed.masks, prices)),
-        top=float(prices.sum() + net.vehicles * idle_loss),
-        idle_loss=float(idle_loss),
+        loss=frozen(prices.best_route[0] - listed.values),
+        profit=frozen(listed.values + prices_paid(listed.masks, prices.by_request) + surcharge),
+        top=prices.bound(),
+        best_route=float(prices.best_route[0]),
+        idle_loss=prices.idle_loss,
+        surcharge=surcharge,
     )
     return SortedRoutes(pool, frozen(np.cumsum(np.append(0, listed.lengths)), np.int64), frozen(listed.stops, np.int16))
 

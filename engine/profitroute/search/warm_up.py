@@ -3,6 +3,8 @@
 import numpy as np
 
 from profitroute.bounds.cuts import charges
+from profitroute.bounds.prices import Prices
+from profitroute.bounds.quota import Quota
 from profitroute.bounds.table import no_table
 from profitroute.kernels.compiled import frozen
 from profitroute.kernels.network import Network, build_network
@@ -16,6 +18,8 @@ from profitroute.search.paper_tree import PaperTree
 from profitroute.search.plan_tree import PlanTree, sort_routes
 from profitroute.search.route_tree import RouteTree
 
+_PRICES = Prices(np.zeros(1), np.zeros(0), np.array([9.0]), Quota((1,)))
+
 
 def toy_network() -> Network:
     request = Request("r", 9.0, 1.0, Stop(1.0, 0.0, (0.0, 2.0)), Stop(0.0, 1.0))
@@ -23,12 +27,12 @@ def toy_network() -> Network:
 
 
 def warm_up_walks() -> None:
-    net, prices = toy_network(), np.zeros(1)
-    guide, table = build_guide(net, node_rewards(net, prices)), no_table(net)
+    net = toy_network()
+    guide, table = build_guide(net, node_rewards(net, _PRICES.by_request)), no_table(net)
     routes = RouteTree(net, guide, table, 0.0)
     listed = routes.explorer().explore(routes.root(), 0.0, 10).listed
     assert listed
-    pool = sort_routes(net, listed, prices, 9.0)
+    pool = sort_routes(listed, _PRICES)
     tree = LastRouteTree(net, guide, table, pool, beginnings(net._replace(vehicles=2), pool.pool, np.inf, 1), 0.0)
     tree.explorer().explore(tree.root(), 0.0, 10)
 
@@ -38,7 +42,7 @@ def warm_up_other_searches() -> None:
     beam_routes(net, np.zeros(3), no_table(net), 1, 0, np.inf, stopping=bool)
     charges(frozen([[1]], np.uint64), np.arange(1), np.zeros(1), np.zeros((0, 3), np.int64), np.zeros(0))
     tree.explorer().explore(tree.root(), 0.0, 10)
-    plans = PlanTree(net, sort_routes(net, listed_routes(net, [(1, 2)]), np.zeros(1), 9.0), 0.0)
+    plans = PlanTree(net, sort_routes(listed_routes(net, [(1, 2)]), _PRICES), 0.0)
     plans.explorer().explore(plans.root(), 0.0, 10)
     beginnings(net, plans.routes.pool, 1.0, 1)
 

@@ -8,7 +8,7 @@ import numpy as np
 from profitroute.bounds.quota import Quota
 from profitroute.bounds.simple import worst_value
 from profitroute.kernels.network import Network
-from profitroute.methods.priced.prices import Prices
+from profitroute.bounds.prices import Prices
 from profitroute.methods.priced.rounds import Rounds
 from profitroute.runtime.run import Run
 

@@ -105,7 +105,7 @@ class Closing:
 
     def _pack_by_loss(self, current: Round) -> None:
         run, rounds, walk = self._run, self._root.rounds, self._route_tree(0, 0.0)
-        routes = run.aside(sort_routes, walk.net, current.listed[0], self._root.prices.by_request, walk.floor)
+        routes = run.aside(sort_routes, current.listed[0], self._root.prices)
         if current.stage == "packing":
             if current.target > run.cutoff:
                 self._look_below(routes, rounds.top - current.target)
@@ -113,18 +113,11 @@ class Closing:
                 self._root.cover(rounds.whole_gap)
             current.frontier = Frontier(PlanTree(walk.net, routes, current.target, run.gap))
             self._finish(current, "search", tuning.NODE_WORK)
-            _log.debug("%.1f s: packed %d", run.seconds, current.frontier.nodes)
             current.stage, current.frontier = "completing", None
         wanted = rounds.top - max(current.target, run.cutoff) - current.listed_loss
         tree = self._last_route_tree(routes, wanted, self._memory / tuning.BYTES_A_BEGINNING, current.target)
         if tree.beginnings.covered < wanted:
             rounds.shorten(tree.beginnings.covered)
-        _log.debug(
-            "%.1f s: beginnings %d share %.2f",
-            run.seconds,
-            len(tree.beginnings.profit),
-            current.listed_loss / (rounds.top - current.target),
-        )
         current.frontier = Frontier(replace(tree, target=current.target), current.open)
         self._finish(current, "search", tuning.node_work(self._net))
 

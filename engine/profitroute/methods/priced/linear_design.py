@@ -16,14 +16,15 @@ from profitroute.bounds.table_builder import TableBuilder
 from profitroute.kernels.compiled import frozen
 from profitroute.kernels.network import Network
 from profitroute.methods.priced import tuning
+from profitroute.methods.priced.memories import Memories
 from profitroute.methods.priced.table_design import Budget, TablePlan, WholePlan, served_size
 from profitroute.runtime.run import Run
 from profitroute.runtime.workers import Workers
 
 
 class LinearDesign:
-    def __init__(self, run: Run, workers: Workers, net: Network) -> None:
-        self.run, self.workers, self.net = run, workers, net
+    def __init__(self, run: Run, workers: Workers, net: Network, memories: Memories) -> None:
+        self.run, self.workers, self.net, self.memories = run, workers, net, memories
         self.relaxation = run.aside(choose_relaxation, net, tuning.IDLING_AS_EARLY_STOPS)
         self.last_builder: TableBuilder | None = None
         self.most_awkward: int | None = None
@@ -50,14 +51,21 @@ class LinearDesign:
         """On the finest grid that fits the memory, or else the coarsest. It knows every route, whatever the margin."""
         if self._served:
             return self._served
-        net, end = self.net, horizon(self.net, reward)
+        # Forgetting an overdue request also wipes a memory, so a table that has one should be slow to forget.
+        for patience in tuning.PATIENCE_WITH_MEMORY if self.memories.work_allowed else ():
+            plan = self._plan(reward, left_out, tuning.BLOCK_CHOICES[0], patience)
+            if Budget(budget.memory / 2, min(budget.work, self.memories.work_allowed)).share_taken(plan.size) <= 1:
+                return plan
         for blocks in tuning.BLOCK_CHOICES:
-            grid = grid_until(end, blocks)
-            deadline = np.where(left_out, 0, deadlines(net, self.relaxation, grid, reward, tuning.PATIENCE))
-            rules = graph_rules(net, self.relaxation, grid, deadline)
-            if (size := graph_size(rules)).table_bytes <= budget.memory:
+            if (plan := self._plan(reward, left_out, blocks, tuning.PATIENCE)).size.table_bytes <= budget.memory:
                 break
-        return _Plan(self, reward, grid, rules, size)
+        return plan
+
+    def _plan(self, reward: np.ndarray, left_out: np.ndarray, blocks: int, patience: float) -> "_Plan":
+        net, grid = self.net, grid_until(horizon(self.net, reward), blocks)
+        deadline = np.where(left_out, 0, deadlines(net, self.relaxation, grid, reward, patience))
+        rules = graph_rules(net, self.relaxation, grid, deadline)
+        return _Plan(self, reward, grid, rules, graph_size(rules))
 
 
 @dataclass(frozen=True)
@@ -89,7 +97,9 @@ class _Plan:
         if not (last and last.suits(self.reward) and last.serves_as(self.grid, deadline)):
             last = design.last_builder = None  # its memory goes first
             design.last_builder = self._on(self._graph(self.rules, most_bytes))
-        return design.last_builder
+        if builder := design.last_builder:
+            design.memories.apply(builder, most_bytes - builder.plain.table_bytes)
+        return builder
 
     def _graph(self, rules: Rules, most_bytes: float) -> LoadGraph | None:
         return build_graph(rules, most_bytes, self.design.workers.spread)

@@ -16,7 +16,7 @@ from profitroute.methods.priced import tuning
 from profitroute.methods.priced.annealer import Annealer
 from profitroute.methods.priced.best_route import BestRouteSearch
 from profitroute.methods.priced.cases import Cases
-from profitroute.methods.priced.prices import Prices
+from profitroute.bounds.prices import Prices
 from profitroute.methods.priced.tables import FleetTables
 from profitroute.model.plan import Route, Routes
 from profitroute.runtime.run import Run
@@ -107,6 +107,7 @@ class ColumnGeneration:
     def _solve(self) -> None:
         self._run.check()
         self.lp = self._master.solve(min(1.0, self._run.seconds_left))
+        self.uses_repeats = self._master.uses_repeats()
         self.used: list[Route] = self._master.used_routes()
         self._master.trim(keep=tuning.COLUMNS_A_REQUEST * self._net.n)
         self._run.detail = f"LP {self.lp.value:,.0f}"
@@ -139,8 +140,7 @@ class ColumnGeneration:
             width *= 3 if stay else 1
         if not are_own:
             return
-        known = self._estimate(table_prices)
-        looseness = max((search.most - search.known for search in self._searches(tables, known).values()), default=0.0)
+        looseness = self.looseness(tables, self._estimate(table_prices))
         self.optimism = looseness if self._net.rules.lattice else 0.0
         # The very first prices are only a guess.
         if self._tables_used and looseness > tuning.LOOSE_TABLE * self._scale:
@@ -215,6 +215,17 @@ class ColumnGeneration:
         self._master.drop_repeats()
         self._solve()
 
+    def suspend_repeats(self) -> None:
+        """Until a table turns out loose again."""
+        self._repeat_cost, self._tables_used = np.inf, 1
+        self._master.drop_repeats()
+        self.add_plan(self._run.best.routes)
+
+    def looseness(self, tables: FleetTables, prices: Prices) -> float:
+        """What the tables promise beyond the best routes known."""
+        searches = self._searches(tables, self.known_at(prices)).values()
+        return max((search.most - search.known for search in searches), default=0.0)
+
     def favour_repeats(self) -> bool:
         """Returns whether they could get any cheaper."""
         before = self._repeat_cost
@@ -250,7 +261,7 @@ class ColumnGeneration:
 
             # Routes a little short of the best cost few nodes, and are the ones that the next prices will want.
             if not search.run(self._workers, tuning.NEAR_BEST * self._scale, nodes / len(searches), keep_best, proven):
-                self._allow_repeats(cheaper=False)
+                self._allow_repeats(cheaper=self._repeat_cost > 0 and not self.optimism)
         prices, self.proving_work = proven(), (self._workers.nodes - nodes_before) * tuning.node_work(self._net)
         self._solve()
         return prices

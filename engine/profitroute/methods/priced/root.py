@@ -11,7 +11,7 @@ from profitroute.methods.priced import notices, tuning
 from profitroute.methods.priced.annealer import Annealer
 from profitroute.methods.priced.cases import Cases
 from profitroute.methods.priced.fallback import Fallback, OutOfReach
-from profitroute.methods.priced.prices import Prices
+from profitroute.bounds.prices import Prices
 from profitroute.methods.priced.pricing import ColumnGeneration
 from profitroute.methods.priced.rounds import Round, Rounds
 from profitroute.methods.priced.tables import FleetTables, Tables
@@ -40,6 +40,7 @@ class Root:
         self._memory_without_ray = memory + workers.overhead_bytes()
         self._tables = Tables(run, workers, net, self._memory, annealer.cost_scale)
         self.table, self._has_guide = self._tables.none(), False
+        self._has_remembered = False
         self._last_rounds: Rounds | None = None
         self._resume(checkpointer.resumed)
 
@@ -140,6 +141,31 @@ class Root:
         self._columns.forget_repeats()
         return True
 
+    def _remember_repeats(self) -> bool:
+        """At prices that suit real routes alone, the repeats that pay most stand out. Each table learns the last one's."""
+        run, columns, tables, scale = self._run, self._columns, self._tables, self._annealer.cost_scale
+        if self._has_remembered or not columns.uses_repeats or self._net.rules.waits or self.is_relaxed:
+            return False
+        if columns.lp.value - run.cutoff < tuning.GAP_WORTH_REMEMBERING * scale:
+            return False
+        self._has_remembered = True
+        tables.allow_memories(tuning.MEMORY_WORK * self._workers.threads)
+        columns.suspend_repeats()
+        prices = self.prices
+        for _ in range(tuning.MOST_LESSONS):
+            if not tables.learn_repeats(self.table, prices.by_request):
+                break
+            columns.by_beam(self.table, 3 * tuning.NARROWEST_BEAM, tuning.SKETCH_STEPS, are_own=False)
+            while not self._rebuild_table(prices := columns.centre):
+                self._make_room()
+            facts = columns.looseness(self.table, prices), columns.lp.value, run.profile["variants"]
+            _log.debug("%.1f s: table loose by %.1f, LP %.1f, %d variants", run.seconds, *facts)
+            if facts[0] < tuning.TIGHT_TABLE * scale:
+                break
+        columns.favour_repeats()
+        self._price_by_table(is_own=False)
+        return True
+
     def _aim_below_best_route(self, table: FleetTables, prices: Prices) -> None:
         loss = tuning.PRICING_MARGIN * self._annealer.cost_scale
         self._tables.aim_at(table, self._tables.floors(self._columns.known_at(prices), loss))
@@ -183,6 +209,8 @@ class Root:
             return
         self._price_by_table()
         case.rounds.optimism = max(0.0, self._columns.optimism)
+        if self._has_remembered:
+            case.rounds.optimism = 2 * max(0.0, self._columns.looseness(self.table, prices))
         self._aim_below_best_route(self.table, prices)
         if case.tables == 1:
             self._mix_plans()
@@ -230,7 +258,7 @@ class Root:
             return False
         if run.seconds_left < 1.2 * self._tables.seconds:
             return True
-        if self._rule_out_repeats():
+        if self._rule_out_repeats() or self._remember_repeats():
             cases.current.rounds = None
             return False
         to_come, cost = rounds.forecast() * tuning.NODE_WORK, tuning.table_and_prices_work(self._tables.work)
@@ -258,7 +286,7 @@ class Root:
     def _another_table_pays(self, to_come: float, cost: float) -> bool:
         """Whether better prices would save more in the rounds to come than their table costs."""
         rounds = self.rounds
-        is_repeating = rounds.is_wasteful and not (self.is_relaxed or self._net.rules.lattice)
+        is_repeating = rounds.is_wasteful and not (self.is_relaxed or self._net.rules.lattice or self._has_remembered)
         if is_repeating and to_come > 2 * cost and self._columns.favour_repeats():
             if not self._rule_out_repeats():
                 self._price_by_table()

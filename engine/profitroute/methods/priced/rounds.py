@@ -8,7 +8,7 @@ from profitroute.bounds.simple import worst_value
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
 from profitroute.methods.priced import tuning
-from profitroute.methods.priced.prices import Prices
+from profitroute.bounds.prices import Prices
 from profitroute.parallel.frontier import Frontier
 from profitroute.runtime.run import Run
 from profitroute.search.plan_tree import loss_to_list
@@ -37,8 +37,8 @@ class Rounds:
         self.current: Round | None = None
         self.is_wasteful = False  # whether the table let the last listing wander far from any route
         self.top, self.worst, self.optimism = prices.bound(), worst_value(net), 0.0
-        self.packs_by_loss = not prices.quota.limits and prices.quota.vehicles in ((2,), (3,))
-        self._run, self._idle_loss, self._scale = run, float(prices.best_route[0]), cost_scale
+        self.packs_by_loss = prices.quota.vehicles in ((2,), (3,))
+        self._run, self._idle_loss, self._scale = run, prices.idle_loss, cost_scale
         self._played: list[tuple[float, int]] = []  # depth, nodes taken
         self._known: list[tuple[float, int]] = earlier._known if earlier else []  # the same, if need be at other prices
         self._listed_share: float = earlier._listed_share if earlier else tuning.FIRST_LISTED_SHARE

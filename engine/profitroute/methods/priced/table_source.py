@@ -11,6 +11,7 @@ from profitroute.kernels.lanes import WIDTH
 from profitroute.kernels.network import Network
 from profitroute.methods.priced import notices, tuning
 from profitroute.methods.priced.linear_design import LinearDesign
+from profitroute.methods.priced.memories import Memories
 from profitroute.methods.priced.step_design import StepDesign
 from profitroute.methods.priced.table_design import Budget, Design, TablePlan, WholePlan, leave_out
 from profitroute.runtime.run import Run
@@ -33,6 +34,7 @@ class TableSource:
         self._last_plan: tuple[object, TablePlan] | None = None
         self.left_out, self.lowest_prices = np.zeros(net.n, np.bool_), np.full(net.n, -np.inf)
         self._has_tried_serving_once = False
+        self.memories = Memories(run, net)
         self.margin = 0.0
         self.is_shallow = False  # whether the last table had to do with less of a margin
         self.work = 0.0  # of one table
@@ -43,15 +45,17 @@ class TableSource:
         """Its work is cubic in the stops, so it waits until the run has its first plan."""
         if self._net.n > tuning.MOST_REQUESTS_FOR_A_TABLE:
             raise NoTable
-        return (StepDesign if self._net.rules.waits else LinearDesign)(self._run, self._workers, self._net)
+        parts = self._run, self._workers, self._net
+        return StepDesign(*parts) if self._net.rules.waits else LinearDesign(*parts, self.memories)
 
     def _plan(self, prices: np.ndarray) -> TablePlan:
         reward = node_rewards(self._net, np.maximum(prices, self.lowest_prices))
-        key = reward.tobytes(), self.left_out.tobytes(), self.margin, self._budget
+        key = reward.tobytes(), self.left_out.tobytes(), self.margin, self._budget, self.memories.work_allowed
         if not (self._last_plan and self._last_plan[0] == key):
             self._last_plan = key, self._run.aside(self._design.plan, reward, self.left_out, self.margin, self._budget)
         plan = self._last_plan[1]
         self.work = min(tuning.table_work(plan.size), self._budget.work)
+        self.work += tuning.MEMORY_BYTE_WORK * self.memories.added_bytes
         return plan
 
     def serve_once(self) -> bool:

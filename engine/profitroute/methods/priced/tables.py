@@ -9,10 +9,11 @@ from profitroute.bounds.table import Table, no_table
 from profitroute.kernels.kinds import network_of
 from profitroute.kernels.network import Network
 from profitroute.methods.priced import tuning
-from profitroute.methods.priced.prices import Prices
+from profitroute.bounds.prices import Prices
 from profitroute.methods.priced.table_source import TableSource
 from profitroute.runtime.run import Run
 from profitroute.runtime.workers import Workers
+from profitroute.search.guide import node_rewards
 
 FleetTables = list[Table]
 """By kind."""
@@ -78,6 +79,17 @@ class Tables:
     def serve_once(self) -> bool:
         changed = [source.serve_once() for source in self._sources]
         return any(changed)
+
+    def allow_memories(self, work: float) -> None:
+        for source in self._sources:
+            source.memories.work_allowed = work / len(self._sources)
+
+    def learn_repeats(self, tables: FleetTables, prices: np.ndarray) -> bool:
+        """False if no table can remember more."""
+        for kinds, source in zip(self._groups, self._sources, strict=True):
+            if not source.memories.is_full:
+                source.memories.learn(tables[kinds[0]], node_rewards(self._net, prices))
+        return not all(source.memories.is_full for source in self._sources)
 
     def outgrow_memory(self, prices: np.ndarray) -> bool:
         return any(source.outgrows_memory(prices) for source in self._sources)

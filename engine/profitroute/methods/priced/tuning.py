@@ -128,6 +128,16 @@ FIRST_BLIND_SHARE = 0.03  # of the time limit, for that bound before a table tha
 SURE_SHARE_OF_ROOM = 1.0  # of its first estimate, that leaving requests out adds to the bound at least
 LONGEST_BLIND_STEP = 1.0  # work
 
+# A table that remembers some requests
+
+MEMORY_BYTE_WORK = 2e-8
+MEMORY_WORK = 1.5  # that remembering may add to a table
+PATIENCE_WITH_MEMORY = (4.0, 2.0)  # the first whose table takes no more than that
+MOST_LESSONS = 16  # tables whose repeats are learnt from
+FIRST_CYCLE_STOPS, CYCLE_BEAM = 6, 200  # the longest repeat that the first lesson looks for, and its beam
+TIGHT_TABLE = 1.5  # scales that it may gain on one route when the lessons stop
+GAP_WORTH_REMEMBERING = 1.0  # scales
+
 # Cases by the number of vehicles
 
 GAP_WORTH_A_SPLIT = 1.5  # scales

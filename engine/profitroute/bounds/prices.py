@@ -20,6 +20,11 @@ class Prices(NamedTuple):
         """By kind: what the quota's limits add to the fixed cost."""
         return self.by_limit @ self.quota.usage
 
+    @property
+    def idle_loss(self) -> float:
+        """What a vehicle of the first kind loses by staying at home: ρ, or more than any gap if the quota needs all."""
+        return 1e300 if self.quota.ranges()[0].max() >= sum(self.quota.vehicles) else float(self.best_route[0])
+
     def bound(self) -> float:
         """A plan earns its routes' reduced profits, plus the prices of the requests and vehicles that it uses.
 
