@@ -8,6 +8,7 @@ from exhaustive import all_routes, random_instance
 from profitroute import Costs
 from profitroute.bounds.graph_builder import build_graph, graph_rules, in_turn
 from profitroute.bounds.grid import BLOCK, Grid
+from profitroute.bounds.memory_graph import memory_graph
 from profitroute.bounds.relaxation import deadlines, dearest_idling, with_idling, without_idling
 from profitroute.bounds.table_builder import TableBuilder
 from profitroute.kernels.network import leg_times
@@ -58,3 +59,11 @@ def hasty_builder(net, relaxation, grid, reward, left_out=False):
     deadline = np.where(left_out, 0, deadlines(net, relaxation, grid, reward, 0.0))
     graph = build_graph(graph_rules(net, relaxation, grid, deadline), 1e8, in_turn)
     return TableBuilder(net, relaxation, grid, graph, 1, in_turn)
+
+
+def with_random_memory(builder, random):
+    """From a few marks to all."""
+    edges = len(builder.plain.edges)
+    marks = np.bitwise_or.reduce(random.integers(2**8, size=(random.choice([1, 2, 9]), edges), dtype=np.uint64))
+    builder.remember(None, memory_graph(builder.plain, marks, 1e7))
+    return builder

@@ -16,6 +16,8 @@ from profitroute.bounds.graph_builder import build_graph, graph_rules, in_turn
 from profitroute.bounds.graph_size import graph_size
 from profitroute.bounds.grid import BLOCK, Grid, least_penalties
 from profitroute.bounds.load_graph import blind_graph
+from profitroute.bounds.marks import Marks
+from profitroute.bounds.memory_graph import memory_graph
 from profitroute.bounds.relaxation import (
     deadlines,
     forgetting_debts,
@@ -32,7 +34,11 @@ from profitroute.bounds.table import completion
 from profitroute.bounds.table_builder import TableBuilder
 from profitroute.kernels.compiled import kernel
 from profitroute.kernels.network import build_network, leg_times, longest_duration
+from profitroute.kernels.routes import listed_routes
 from profitroute.kernels.timing import fill_penalties
+from profitroute.methods.priced.far_windows import with_nearer_windows
+from profitroute.search.beam import beam_cycles
+from profitroute.search.guide import node_rewards
 from table_support import (
     hasty_builder,
     hurried_instance,
@@ -41,6 +47,7 @@ from table_support import (
     plain_rules,
     random_grid,
     random_relaxation,
+    with_random_memory,
 )
 
 
@@ -108,13 +115,60 @@ def test_the_tail_charges_no_more_earliness_than_a_window_after_every_route_cost
 
 
 @pytest.mark.parametrize("seed", range(80))
-def test_a_table_that_serves_no_request_again_is_never_below_a_real_completion(seed):
+def test_a_table_that_knows_what_has_been_served_is_never_below_a_real_completion(seed):
     instance, random = (hurried_instance if seed % 2 else random_instance)(seed), np.random.default_rng(seed)
     net = build_network(instance)
     reward = np.append(0.0, random.uniform(-40, 100, 2 * net.n))
-    table = ServedBuilder(net, int(random.choice([1, 3, 12])), bool).build(reward, 0.0)
-    assert len(table.graph.edges) == served_edges(net, math.inf)
+    tracked = random.random(net.n) < random.choice([0, 0.5, 1])
+    table = ServedBuilder(net, tracked, random_grid(random, instance), bool).build(reward, 0.0)
+    assert len(table.graph.edges) == served_edges(net, tracked, math.inf)
     assert least_excess(instance, table, reward) >= -1e-9
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_a_table_that_remembers_requests_is_never_below_a_real_completion(seed):
+    instance, random = (hurried_instance if seed % 2 else random_instance)(seed), np.random.default_rng(seed)
+    net = build_network(instance)
+    reward = np.append(0.0, random.uniform(-20, 100, 2 * net.n))
+    builder = hasty_builder(net, random_relaxation(random, net), random_grid(random, instance), reward)
+    table = with_random_memory(builder, random).build(reward, 0.0)
+    assert table is None or least_excess(instance, table, reward) >= -1e-9
+
+
+def circling_instance():
+    """Two requests that lead to each other, and a day that is long enough to serve both many times."""
+    here, there = Stop(1, 0, (0, 100), 1), Stop(2, 0, (0, 100), 1)
+    return Instance([Request("out", 9, 1, here, there), Request("back", 9, 1, there, here)], Fleet(1, 1), Stop(0, 0))
+
+
+def promised(table):
+    """For picking the first request up at time 1, less the way there."""
+    read_table(table, np.array([edge_to(table.graph, 0, 1)]), np.ones(1), value := np.zeros(1))
+    return value[0] - 1
+
+
+def test_marks_from_the_beam_keep_the_table_from_serving_requests_again():
+    net = build_network(instance := circling_instance())
+    reward, builder = node_rewards(net, np.zeros(2)), plain_builder(net, Grid(1.0, 12))
+    plain = builder.build(reward, 500.0)
+    assert promised(plain) > 5 * optimum(instance)
+    marks = Marks().with_cycles(plain.graph, *beam_cycles(net, reward, plain, 50, 6, bool))
+    builder.remember(marks, memory_graph(builder.plain, marks.by_edge(builder.plain), 1e6))
+    assert promised(builder.build(reward, 0.0)) == pytest.approx(optimum(instance), abs=1)
+    assert memory_graph(builder.plain, marks.by_edge(builder.plain), 300) is None
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_window_after_every_route_is_moved_without_changing_any_profit(seed):
+    instance = random_instance(seed, 3)
+    first, far = instance.requests[0], (instance.departure + 1e5, math.inf)
+    first = replace(
+        first, **{side: replace(getattr(first, side), window=far) for side in ["pickup", "delivery"][seed % 2 :]}
+    )
+    net = build_network(replace(instance, requests=[first, *instance.requests[1:]]))
+    moved, routes = with_nearer_windows(net), [[stop[0] for stop in route[:-1]] for route in all_routes(instance)]
+    assert moved.opens.max() < 5e4
+    assert listed_routes(moved, routes).values == pytest.approx(listed_routes(net, routes).values, abs=1e-7, rel=0)
 
 
 @pytest.mark.parametrize("seed", range(100))

@@ -93,4 +93,4 @@ def test_tables_that_serve_no_request_again_lead_to_the_optimum(no_heuristic, mo
     instance = draw(seed + 4)
     result = solve(instance, workers=1)
     check(instance, result, optimum(instance))
-    assert result.stats.profile.get("serves_once") or not result.stats.nodes
+    assert result.stats.profile.get("tracked") or not result.stats.nodes

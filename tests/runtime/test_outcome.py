@@ -8,8 +8,8 @@ import pytest
 
 from cli_support import invoke
 from profitroute import InputError, generate, read_config, solve, write_instance
-from profitroute.bounds.table_builder import TableBuilder
 from profitroute.bounds.prices import Prices
+from profitroute.bounds.table_builder import TableBuilder
 from profitroute.runtime import workers
 
 INSTANCE = generate("RL", 8, seed=2)

@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import replace
+from functools import reduce
 from itertools import combinations
+from operator import or_
 
 import numpy as np
 import pytest
@@ -10,10 +12,13 @@ import pytest
 from exhaustive import best_by_set, optimum, random_instance
 from profitroute import Costs, Fleet, Instance, Request, Stop, evaluate
 from profitroute.bounds.grid import Grid
+from profitroute.bounds.prices import Prices
+from profitroute.bounds.quota import Limit, Quota
 from profitroute.bounds.relaxation import idle_prices, with_idling
 from profitroute.bounds.simple import worst_value
 from profitroute.bounds.table import no_table
 from profitroute.kernels.compiled import frozen
+from profitroute.kernels.kinds import with_surcharge
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import build_network
 from profitroute.kernels.routes import as_routes, best_per_set, listed_routes
@@ -25,7 +30,7 @@ from profitroute.search.partial_plans import partial_plans
 from profitroute.search.plan_tree import PlanTree, loss_to_list, sort_routes
 from profitroute.search.route_tree import RouteTree
 from search_support import search
-from table_support import hasty_builder, hurried_instance, random_grid, random_relaxation
+from table_support import hasty_builder, hurried_instance, random_grid, random_relaxation, with_random_memory
 
 
 class Priced:
@@ -42,12 +47,16 @@ class Priced:
         reward = node_rewards(net, self.prices)
         self.guide = build_guide(net, reward)
         builder = hasty_builder(net, relaxation, random_grid(self.random, self.instance), reward, left_out)
+        builder = with_random_memory(builder, self.random) if seed % 4 == 1 else builder
         self.table = (seed % 5 and builder.build(reward, 0.0)) or no_table(net)
         self.reduced = {
             mask: profit - sum(price for request, price in enumerate(self.prices) if mask >> request & 1)
             for mask, profit in best_by_set(self.instance).items()
         }
         self.best_route = max([0.0, *self.reduced.values()])
+
+    def prices_with(self, best_route):
+        return Prices(self.prices, np.zeros(0), np.array([best_route]), Quota((self.net.vehicles,)))
 
     def list_above(self, floor):
         return search(RouteTree(self.net, self.guide, self.table, floor), self.random)[1]
@@ -107,7 +116,7 @@ def pack(case, idle_loss, target, share):
     net = case.net
     gap = case.prices.sum() + net.vehicles * idle_loss - target
     loss = loss_to_list(gap, idle_loss, share)
-    routes = sort_routes(net, case.list_above(idle_loss - loss), case.prices, idle_loss)
+    routes = sort_routes(case.list_above(idle_loss - loss), case.prices_with(idle_loss))
     last = LastRouteTree(net, case.guide, case.table, routes, beginnings(net, routes.pool, gap - loss, 10**6), target)
     return max(search(tree, case.random)[0] for tree in (PlanTree(net, routes, target), last))
 
@@ -133,24 +142,47 @@ def test_packing_finds_the_optimum_whenever_it_is_above_the_target(seed, count):
         assert pack(case, idle_loss, worst_value(net), 0.5) == NO_PLAN
 
 
+def plan_values(case, vehicles):
+    """Of the plans that use just so many."""
+    values, required = best_by_set(case.instance), sum(1 << int(r) for r in np.flatnonzero(case.net.required))
+    return [
+        sum(values[mask] for mask in masks)
+        for masks in combinations(filter(None, values), vehicles)
+        if sum(masks) == (served := reduce(or_, masks)) and served & required == required
+    ]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_packing_finds_the_best_plan_of_a_case_with_a_least_number_of_vehicles(seed):
+    case = Priced(seed, 4, vehicles=2 + seed % 2)
+    net, least, bonus = case.net, case.random.integers(1, case.net.vehicles + 1), case.random.choice([0.0, 30, 200])
+    best = max((value for used in range(least, net.vehicles + 1) for value in plan_values(case, used)), default=-1e9)
+    best_route = max([0.0, *(value + bonus for mask, value in case.reduced.items() if mask)])
+    quota = Quota((net.vehicles,), (Limit(0, -1, int(least)),))
+    prices, target = Prices(case.prices, np.array([bonus]), np.array([best_route]), quota), best - 0.01
+    gap, case.net = prices.bound() - target, with_surcharge(net, -bonus)
+    loss = loss_to_list(gap, prices.idle_loss, 0.5)
+    routes = sort_routes(case.list_above(best_route - loss), prices)
+    last = LastRouteTree(
+        case.net, case.guide, case.table, routes, beginnings(net, routes.pool, gap - loss, 999), target
+    )
+    plan = max(search(tree, case.random)[0] for tree in (PlanTree(case.net, routes, target), last))
+    assert plan.value >= best - 1e-7 or best == -1e9
+    assert plan == NO_PLAN or evaluate(case.instance, plan.routes).objective == pytest.approx(plan.value)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_the_last_route_completes_the_best_of_many_beginnings(seed):
     """Several words of them, and every route is left to the walk."""
     case = Priced(seed, 5, vehicles=3)
-    net, values = case.net, best_by_set(case.instance)
-    routes = sort_routes(net, case.list_above(-1e12), case.prices, case.best_route)
+    net = case.net
+    routes = sort_routes(case.list_above(-1e12), case.prices_with(case.best_route))
     begun = beginnings(net, routes.pool, math.inf, 10**6)
     masks = np.bitwise_or.reduce(routes.pool.masks[begun.routes], axis=1)
     repeated = np.repeat(np.arange(len(masks)), case.random.choice([1, 30, 70], len(masks)))
     plans = partial_plans(net.n, masks[repeated], begun.plans.handicap[repeated])
     begun = Beginnings(frozen(begun.routes[repeated], np.int32), frozen(begun.profit[repeated]), plans, math.inf)
-    required = sum(1 << request for request in np.flatnonzero(net.required).tolist())
-    totals = [
-        values[one] + values[two] + values[three]
-        for one, two, three in combinations(filter(None, values), 3)
-        if one + two + three == (served := one | two | three) and served & required == required
-    ]
-    best = max(totals, default=-math.inf)
+    best = max(plan_values(case, 3), default=-math.inf)
     tree = LastRouteTree(net, case.guide, case.table, routes, begun, max(best - 1e-3, worst_value(net)))
     assert search(tree, case.random, best)[0].value == pytest.approx(best)
 
@@ -161,7 +193,7 @@ def test_no_beginning_is_missing_below_the_loss_covered(seed):
     served = random.random((60, 128)) < 0.06
     masks, losses = np.packbits(served, axis=1, bitorder="little").view(np.uint64), random.integers(9, size=60)
     listed = Listed(masks, -1.0 * losses, np.zeros(60, np.int32), np.zeros(0, np.int16))
-    pool = sort_routes(net, listed, np.zeros(100), 0.0).pool
+    pool = sort_routes(listed, Prices(np.zeros(100), np.zeros(0), np.zeros(1), Quota((3,)))).pool
     begun = beginnings(net, pool, 12.0, most := random.choice([20, 300, 10_000]))
     expected = [
         pool.loss[[*pair]].sum()

@@ -31,7 +31,9 @@ def step_table(net, reward, margin, steps, serves_once=False):
     due = deadlines(net, ways, reward, margin)
     step = max(due[0], 1.0) / steps
     blocks = (steps + 1) // WIDTH + 1
-    graph = served_graph(net, blocks) if serves_once else step_graph(set_rules(net, ways, due, step), 1e8, blocks, bool)
+    graph = step_graph(set_rules(net, ways, due, step), 1e8, blocks, bool)
+    if serves_once:
+        graph = served_graph(net, np.arange(net.n) >= steps % (net.n + 1), blocks)
     lacks_routes = (due < ways.due).any()
     return StepBuilder(net, ways, due, margin if lacks_routes else math.inf, step, graph, 1, in_turn).build(reward, 0.0)
 

@@ -84,17 +84,27 @@ class Master:
         routes = (self._columns[index][1] for index in np.flatnonzero(use > 1e-7))
         return [tuple(dict.fromkeys(route)) for route in routes if route]
 
-    def uses_repeats(self) -> bool:
-        used = (self._columns[index][1] for index in np.flatnonzero(np.array(self._highs.getSolution().col_value) > 1e-7))
-        return any(len(set(route)) < len(route) for route in used)
+    def repeats_used(self) -> np.ndarray:
+        """By request: how much of it the last solution serves by second visits."""
+        use, repeats = np.array(self._highs.getSolution().col_value), np.zeros(self._net.n)
+        for index in np.flatnonzero(use > 1e-7):
+            repeats += use[index] * np.maximum(self._visits(index) - 1.0, 0.0)
+        return repeats
 
-    def drop_repeats(self) -> None:
-        """The routes that serve a request again."""
-        kept = np.flatnonzero(self._served[: self._known].max(axis=1, initial=0) <= 1)
+    def _visits(self, column: int) -> np.ndarray:
+        return np.frombuffer(self._columns[column][0] or bytes(self._net.n), np.uint8, self._net.n)
+
+    def drop_repeats(self, tracked: np.ndarray) -> None:
+        """The routes that serve a tracked request again, or the others more often than there are of them."""
+
+        def is_barred(visits: np.ndarray) -> np.ndarray:
+            return (visits[:, tracked] > 1).any(axis=1) | (visits[:, ~tracked].sum(axis=1) > np.count_nonzero(~tracked))
+
+        kept = np.flatnonzero(~is_barred(self._served[: self._known]))
         for values in (self._served, self._profits, self._kinds):
             values[: len(kept)] = values[kept]
         self._known = len(kept)
-        self._drop(np.flatnonzero([len(set(route)) < len(route) for _, route in self._columns]))
+        self._drop(np.flatnonzero(is_barred(np.array([*map(self._visits, range(len(self._columns)))]))))
 
     def trim(self, keep: int) -> None:
         """Once there are twice `keep` routes, drop the least promising: they slow every pivot."""

@@ -90,7 +90,7 @@ def _link(
     hubs: np.ndarray,
     edges: np.ndarray,
 ) -> None:
-    """Give each hub its plain hub's edges, but for the pickups it remembers. `arrivals` has each entry's row and head."""
+    """Give each hub its plain hub's edges, but for the pickups it remembers. `arrivals` has rows and heads."""
     count = 0
     for hub in range(len(states)):
         like, memory = plain.edges[states[hub].edge].head if states[hub].memory else hub, states[hub].memory
@@ -111,7 +111,10 @@ def _entry_edges(plain: LoadGraph, found: np.ndarray) -> np.ndarray:
     entries = plain.edges[found["edge"]]
     entries["back_steps"] = found["steps"]
     lives = np.maximum(entries["end"].astype(np.int64) - entries["first"], 0)
-    entries["back_row"], entries["row"] = entries["row"], plain.stored_blocks + np.cumsum(lives) - lives - entries["first"]
+    entries["back_row"], entries["row"] = (
+        entries["row"],
+        plain.stored_blocks + np.cumsum(lives) - lives - entries["first"],
+    )
     entries["head"] = np.searchsorted(plain.hubs["first_edge"], found["edge"], side="right") - 1
     return entries
 

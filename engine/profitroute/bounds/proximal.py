@@ -75,8 +75,10 @@ class SmoothBound(NamedTuple):
         return self._replace(served=self.served[kept], profits=self.profits[kept], kinds=self.kinds[kept])
 
 
-def proximal_prices(bound: SmoothBound, centre: np.ndarray, lowest: np.ndarray, stride: float) -> np.ndarray:
-    """Minimise the bound plus |u − centre|² / (2·stride) over u ≥ lowest, by projected Newton steps."""
+def proximal_prices(
+    bound: SmoothBound, centre: np.ndarray, lowest: np.ndarray, highest: np.ndarray, stride: float
+) -> np.ndarray:
+    """Minimise the bound plus |u − centre|² / (2·stride) between two limits, by projected Newton steps."""
     bound = bound.near(centre)
 
     def objective(prices: np.ndarray) -> tuple[float, np.ndarray]:
@@ -87,11 +89,11 @@ def proximal_prices(bound: SmoothBound, centre: np.ndarray, lowest: np.ndarray, 
     for _ in range(_NEWTON_STEPS):
         gradient, hessian = bound.derivatives(weights)
         gradient, hessian = gradient + (prices - centre) / stride, hessian + np.eye(len(prices)) / stride
-        free = (prices > lowest) | (gradient < 0)
+        free = np.where(gradient < 0, prices < highest, prices > lowest)
         direction = np.zeros(len(prices))
         direction[free] = np.linalg.solve(hessian[np.ix_(free, free)], -gradient[free])
         for halvings in range(12):
-            trial = np.maximum(prices + direction * 0.4**halvings, lowest)
+            trial = np.clip(prices + direction * 0.4**halvings, lowest, highest)
             trial_value, trial_weights = objective(trial)
             if trial_value < value:
                 break

@@ -72,7 +72,7 @@ class TableBuilder:
     ) -> None:
         self.graph = self.plain = graph
         self.grid = grid
-        self.remembers: Marks | None = None
+        self.marks: Marks | None = None
         self._remembering: MemoryGraph | None = None
         self.arcs_relaxed, self.blocks = 0, grid.blocks
         self._net, self._relaxation, self._threads, self._spread = net, relaxation, threads, spread
@@ -92,7 +92,7 @@ class TableBuilder:
 
     def remember(self, marks: Marks | None, remembering: MemoryGraph | None) -> None:
         """Go on with this refinement of the plain graph."""
-        self.remembers = marks
+        self.marks = marks
         self.graph, self._remembering = remembering.graph if remembering else self.plain, remembering
         self._cells = shared_zeros(self.graph.stored_blocks * WIDTH, np.int16)
 

@@ -79,6 +79,7 @@ def _warm_up_root() -> None:
     from profitroute.bounds.graph_builder import build_graph, graph_rules, in_turn
     from profitroute.bounds.graph_size import graph_size
     from profitroute.bounds.grid import Grid
+    from profitroute.bounds.memory_graph import memory_graph
     from profitroute.bounds.relaxation import without_idling
     from profitroute.bounds.served_table import ServedBuilder
     from profitroute.bounds.table_builder import TableBuilder
@@ -97,8 +98,10 @@ def _warm_up_root() -> None:
     graph = build_graph(rules, 1e6 + graph_size(rules).table_bytes, in_turn)
     steps = step_graph(set_rules(net, ways, ways.due, 1.0), 1e6, 1, bool)
     assert graph and steps
-    TableBuilder(net, relaxation, grid, graph, 1, in_turn).build(np.ones(3), 1.0)
-    ServedBuilder(net, 1, bool).build(np.ones(3), 1.0)
+    builder, marks = TableBuilder(net, relaxation, grid, graph, 1, in_turn), np.ones(len(graph.edges), np.uint64)
+    builder.remember(None, memory_graph(graph, marks, 1e6))
+    builder.build(np.ones(3), 1.0)
+    ServedBuilder(net, np.ones(1, np.bool_), grid, bool).build(np.ones(3), 1.0)
     StepBuilder(net, ways, ways.due, np.inf, 1.0, steps, 1, in_turn).build(np.ones(3), 1.0)
 
 

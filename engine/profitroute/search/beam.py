@@ -32,6 +32,7 @@ _LABEL = np.dtype(
     [
         *((name, "i4") for name in ("parent", "node", "hub", "length", "law")),
         ("value", "f8"),
+        ("promise", "f8"),
         ("load", "f8"),
         ("key", "u8"),
         ("repeats", "u8"),  # a bit for each request that it, or what follows it, would like to serve again
@@ -151,7 +152,7 @@ def _search(
                 graph.edges[child.edge].head,
                 before.length + 1,
             )
-            label.repeats = 0
+            label.promise, label.repeats = child.promise, 0
             label.law, label.load = place + len(children) * (label.length & 1), before.load + net.load[node]
             clock, penalty, _ = advance(
                 net, beam.laws, whole(before.law), whole(label.law), clock_of(before), whole(before.node), whole(node)
@@ -173,7 +174,7 @@ def _search(
             if not (first <= twin < end and labels[twin].key == label.key):
                 beam.twins[slot] = end
                 end += 1
-            elif label.value > labels[twin].value:  # reorderings would crowd the beam
+            elif label.promise > labels[twin].promise:  # reorderings would crowd the beam
                 labels[twin] = label
                 for word in range(served.shape[1]):
                     served[twin, word] = served[end, word]

@@ -88,7 +88,7 @@ class RouteTree:
     epoch: int = field(default_factory=new_epoch)
 
     def root(self) -> Subtree:
-        return Subtree((), float(self.guide.margin.sum()) + 1.0)
+        return Subtree((), float(self.guide.margin.sum() - self.net.vehicle.fixed_cost) + 1.0)
 
     def cutoff(self, best: float) -> float:
         return max(self.floor, best - self.window)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from profitroute.bounds.prices import Prices
 from profitroute.bounds.quota import Quota
 from profitroute.bounds.simple import worst_value
 from profitroute.kernels.network import Network
-from profitroute.bounds.prices import Prices
 from profitroute.methods.priced.rounds import Rounds
 from profitroute.runtime.run import Run
 

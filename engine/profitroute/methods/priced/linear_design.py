@@ -14,7 +14,8 @@ from profitroute.bounds.served_table import ServedBuilder
 from profitroute.bounds.sketch import sketch_graph, sketch_rules
 from profitroute.bounds.table_builder import TableBuilder
 from profitroute.kernels.compiled import frozen
-from profitroute.kernels.network import Network
+from profitroute.kernels.kinds import split_route
+from profitroute.kernels.network import Network, leg_times, longest_duration
 from profitroute.methods.priced import tuning
 from profitroute.methods.priced.memories import Memories
 from profitroute.methods.priced.table_design import Budget, TablePlan, WholePlan, served_size
@@ -36,16 +37,24 @@ class LinearDesign:
             self.last_builder = None
         return self.relaxation.skip_cost
 
-    def serve_once(self, budget: Budget) -> bool:
-        for blocks in tuning.SERVED_BLOCK_CHOICES:
-            if size := served_size(self.net, blocks, budget):
+    def track(self, tracked: np.ndarray, budget: Budget) -> bool:
+        # Tracking a few more requests is not worth a coarser grid, but tracking all is.
+        for blocks in tuning.SERVED_BLOCK_CHOICES[: None if tracked.all() or not tracked.any() else 1]:
+            if size := served_size(self.net, tracked, blocks + 1, budget):
                 break
         else:
             return False
-        self.last_builder = None  # its memory goes first
-        builder = self.run.aside(ServedBuilder, self.net, blocks, self.run.check)
+        self.last_builder = self._served = None  # their memory goes first
+        builder = self.run.aside(ServedBuilder, self.net, tracked, grid_until(self._day(), blocks), self.run.check)
         self._served = WholePlan(size, lambda: builder)
         return True
+
+    def _day(self) -> float:
+        """Until every window has opened, and one vehicle could have driven the whole of the best plan."""
+        net, legs = self.net, leg_times(self.net)
+        routes = [np.array([0, *split_route(net.n, route)[1], 0]) for route in self.run.best.routes]
+        driven = sum(legs[stops[:-1], stops[1:]].sum() for stops in routes) or np.inf
+        return float(min(longest_duration(net), max(net.opens.max(), tuning.DAY_OVER_PLAN * driven))) or 1.0
 
     def plan(self, reward: np.ndarray, left_out: np.ndarray, margin: float, budget: Budget) -> TablePlan:
         """On the finest grid that fits the memory, or else the coarsest. It knows every route, whatever the margin."""

@@ -27,10 +27,13 @@ class Memories:
 
     def apply(self, builder: TableBuilder, spare_bytes: float) -> None:
         """The latest that fit."""
-        if builder.remembers is (self._marks[-1] if self._marks else None):
+        if builder.marks is (self._marks[-1] if self._marks else None):
             return
-        builder.remember(None, None)
-        most_bytes, plain = min(spare_bytes, self.work_allowed / tuning.MEMORY_BYTE_WORK + builder.plain.edges.nbytes), builder.plain
+        builder.remember(None, None)  # the old one's memory goes first
+        most_bytes, plain = (
+            min(spare_bytes, self.work_allowed / tuning.MEMORY_BYTE_WORK + builder.plain.edges.nbytes),
+            builder.plain,
+        )
         while self._marks:
             if graph := self._run.aside(lambda: memory_graph(plain, self._marks[-1].by_edge(plain), most_bytes)):
                 builder.remember(self._marks[-1], graph)

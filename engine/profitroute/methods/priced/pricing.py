@@ -5,6 +5,7 @@ import logging
 import numpy as np
 
 from profitroute.bounds.master import Master
+from profitroute.bounds.prices import Prices
 from profitroute.bounds.proximal import proximal_prices
 from profitroute.bounds.quota import ALL_KINDS, Quota
 from profitroute.bounds.relaxation import on_instant_cycles
@@ -16,8 +17,8 @@ from profitroute.methods.priced import tuning
 from profitroute.methods.priced.annealer import Annealer
 from profitroute.methods.priced.best_route import BestRouteSearch
 from profitroute.methods.priced.cases import Cases
-from profitroute.bounds.prices import Prices
 from profitroute.methods.priced.tables import FleetTables
+from profitroute.methods.priced.trust import TrustRegion
 from profitroute.model.plan import Route, Routes
 from profitroute.runtime.run import Run
 from profitroute.runtime.workers import Workers
@@ -43,9 +44,11 @@ class ColumnGeneration:
         self.add_routes(annealer.harvest(tuning.COLUMNS_A_REQUEST * net.n))
         self._master.add(listed_routes(net, run.best.routes))
         self._repeat_cost = np.inf
+        self._case, self._trust = cases.current, TrustRegion()
         self._tables_used = self._steps = 0
         self.optimism = 0.0  # what a table at mean times promises a route in vain
-        self.is_loose = self._serves_once = False
+        self.is_loose = self._matches_table = False
+        self.is_endless = False  # whether a route has gone round in circles for longer than any real one lasts
         self.proving_work = 0.0  # of the last ρ
         self._lowest = np.where(net.required, -tuning.SHORTFALL_COST * dearest, 0.0)
         # The table could serve requests that take no time in turn for ever, so they must not pay.
@@ -56,6 +59,8 @@ class ColumnGeneration:
     def take_up_case(self) -> None:
         """The current one."""
         case, net = self._cases.current, self._net
+        if case is not self._case:
+            self._trust = TrustRegion()
         self._case, self._stride = case, 0.2 * self._scale
         first = np.maximum(net.revenue - tuning.FIRST_REWARD * self._scale, np.where(net.required, -np.inf, 0.0))
         self._centre = np.append(first, np.zeros(len(case.quota.limits))) if case.centre is None else case.centre
@@ -107,7 +112,7 @@ class ColumnGeneration:
     def _solve(self) -> None:
         self._run.check()
         self.lp = self._master.solve(min(1.0, self._run.seconds_left))
-        self.uses_repeats = self._master.uses_repeats()
+        self.repeats = self._master.repeats_used()
         self.used: list[Route] = self._master.used_routes()
         self._master.trim(keep=tuning.COLUMNS_A_REQUEST * self._net.n)
         self._run.detail = f"LP {self.lp.value:,.0f}"
@@ -132,9 +137,12 @@ class ColumnGeneration:
         """Improve the centre, for which the tables may be its own. The beam widens whenever it finds nothing more."""
         self._run.enter("prices")
         width, stay, table_prices = tuning.NARROWEST_BEAM, True, self._centre
-        for _ in range(steps):
+        for step in range(steps):
+            before = self._centre
             self._step(tables, width, stay)
-            stay = self._settled()
+            if step == 0:  # the routes that these prices call for are known now
+                self._centre = np.clip(self._centre, *self._trust.limits(self._floors()))
+            stay = self._settled() or (step > 0 and self._trust.holds_back(before, self._centre))
             if stay and 3 * width > widest:
                 break
             width *= 3 if stay else 1
@@ -168,10 +176,12 @@ class ColumnGeneration:
         before, most = self._master.smooth_bound(softness), tuning.COLUMNS_A_SEARCH + width // 50
         kinds, self._steps = self._kinds_in_use(), self._steps + 1
 
+        lowest, highest = self._trust.limits(self._floors())
+
         def probe(thread: int) -> tuple[np.ndarray, list[Listed]]:
             prices, found = self._centre, []
             if thread or not stay:
-                prices = proximal_prices(before, prices, self._floors(), self._stride * 4.0 ** (thread / threads))
+                prices = proximal_prices(before, prices, lowest, highest, self._stride * 4.0 ** (thread / threads))
             reward, stopping = node_rewards(self._net, prices[:n]), self._workers.should_stop
             first = (self._steps * threads + thread) * tuning.KINDS_A_PROBE
             for kind in np.roll(kinds, -first)[: tuning.KINDS_A_PROBE].tolist():
@@ -185,6 +195,7 @@ class ColumnGeneration:
         for _, found in probes:
             for routes in found:
                 self._master.add(routes, self._repeat_cost)
+                self.is_endless |= bool((routes.lengths > 2 * n + 1).any())
         after = self._master.smooth_bound(softness)
         best = min([self._centre, *(prices for prices, _ in probes)], key=lambda prices: after.evaluate(prices)[0])
         self._stride = min(max(self._stride * (0.85 if best is self._centre else 1.4), scale / 100), scale * 100)
@@ -204,21 +215,21 @@ class ColumnGeneration:
     def _allow_repeats(self, cheaper: bool) -> None:
         """With routes in the LP that serve a request again, its prices leave the table little to gain by that."""
         self.is_loose, usual = True, tuning.REPEAT_COST * self._scale
-        if self._serves_once:
+        if self._matches_table:
             return
         # Over a long day without windows even a small gain adds up, so in the end a repeat gets a bonus.
         self._repeat_cost = max(min(usual, self._repeat_cost - cheaper * usual), -2 * usual)
 
-    def forget_repeats(self) -> None:
-        """For a table that has none."""
-        self._repeat_cost, self._serves_once = np.inf, True
-        self._master.drop_repeats()
-        self._solve()
+    def keep_to(self, tracked: np.ndarray) -> None:
+        """For tables that know what has been served. The LP gets just the repeats that they allow."""
+        self._repeat_cost, self._matches_table = 0.0, True
+        self._master.drop_repeats(tracked)
+        self.add_plan(self._run.best.routes)
 
     def suspend_repeats(self) -> None:
         """Until a table turns out loose again."""
-        self._repeat_cost, self._tables_used = np.inf, 1
-        self._master.drop_repeats()
+        self._repeat_cost, self._tables_used, self._trust = np.inf, 1, TrustRegion()
+        self._master.drop_repeats(np.ones(self._net.n, np.bool_))
         self.add_plan(self._run.best.routes)
 
     def looseness(self, tables: FleetTables, prices: Prices) -> float:
@@ -263,5 +274,6 @@ class ColumnGeneration:
             if not search.run(self._workers, tuning.NEAR_BEST * self._scale, nodes / len(searches), keep_best, proven):
                 self._allow_repeats(cheaper=self._repeat_cost > 0 and not self.optimism)
         prices, self.proving_work = proven(), (self._workers.nodes - nodes_before) * tuning.node_work(self._net)
+        self._trust.judge(self._centre, prices.bound(), self._scale)
         self._solve()
         return prices

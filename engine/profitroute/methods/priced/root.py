@@ -6,13 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
+from profitroute.bounds.prices import Prices
 from profitroute.kernels.network import Network
 from profitroute.methods.priced import notices, tuning
 from profitroute.methods.priced.annealer import Annealer
 from profitroute.methods.priced.cases import Cases
 from profitroute.methods.priced.fallback import Fallback, OutOfReach
-from profitroute.bounds.prices import Prices
 from profitroute.methods.priced.pricing import ColumnGeneration
+from profitroute.methods.priced.repeats import learn_repeats, memory_pays, track_more
 from profitroute.methods.priced.rounds import Round, Rounds
 from profitroute.methods.priced.tables import FleetTables, Tables
 from profitroute.runtime.checkpoint import Checkpoint
@@ -40,7 +41,6 @@ class Root:
         self._memory_without_ray = memory + workers.overhead_bytes()
         self._tables = Tables(run, workers, net, self._memory, annealer.cost_scale)
         self.table, self._has_guide = self._tables.none(), False
-        self._has_remembered = False
         self._last_rounds: Rounds | None = None
         self._resume(checkpointer.resumed)
 
@@ -135,36 +135,21 @@ class Root:
             self._rule_out_repeats()
 
     def _rule_out_repeats(self) -> bool:
-        """With few requests, a table that gains by serving them again gives way to one that cannot."""
-        if not (self._columns.is_loose and self._tables.serve_once()):
-            return False
-        self._columns.forget_repeats()
-        return True
+        return track_more(self._run, self._net, self._columns, self._tables, self.cases.current.slack)
 
     def _remember_repeats(self) -> bool:
-        """At prices that suit real routes alone, the repeats that pay most stand out. Each table learns the last one's."""
         run, columns, tables, scale = self._run, self._columns, self._tables, self._annealer.cost_scale
-        if self._has_remembered or not columns.uses_repeats or self._net.rules.waits or self.is_relaxed:
-            return False
-        if columns.lp.value - run.cutoff < tuning.GAP_WORTH_REMEMBERING * scale:
-            return False
-        self._has_remembered = True
-        tables.allow_memories(tuning.MEMORY_WORK * self._workers.threads)
-        columns.suspend_repeats()
-        prices = self.prices
-        for _ in range(tuning.MOST_LESSONS):
-            if not tables.learn_repeats(self.table, prices.by_request):
-                break
-            columns.by_beam(self.table, 3 * tuning.NARROWEST_BEAM, tuning.SKETCH_STEPS, are_own=False)
-            while not self._rebuild_table(prices := columns.centre):
-                self._make_room()
-            facts = columns.looseness(self.table, prices), columns.lp.value, run.profile["variants"]
-            _log.debug("%.1f s: table loose by %.1f, LP %.1f, %d variants", run.seconds, *facts)
-            if facts[0] < tuning.TIGHT_TABLE * scale:
-                break
-        columns.favour_repeats()
-        self._price_by_table(is_own=False)
-        return True
+        if pays := memory_pays(run, self._net, columns, tables, scale):
+            tables.allow_memories(tuning.MEMORY_WORK * self._workers.threads)
+            learn_repeats(run, columns, tables, scale, self._table_at_centre)
+            self._price_by_table(is_own=False)
+        return pays
+
+    def _table_at_centre(self) -> tuple[FleetTables, Prices]:
+        self._make_room()
+        while not self._rebuild_table(self._columns.centre):
+            self._make_room()
+        return self.table, self._columns.centre
 
     def _aim_below_best_route(self, table: FleetTables, prices: Prices) -> None:
         loss = tuning.PRICING_MARGIN * self._annealer.cost_scale
@@ -196,10 +181,10 @@ class Root:
     def _prove_prices(self) -> None:
         run, tables, case, scale = self._run, self._tables, self.cases.current, self._annealer.cost_scale
         earlier_top, case.tables = case.prices.bound() if case.prices else math.inf, case.tables + 1
-        self._make_room()
-        while not self._rebuild_table(self._columns.centre):
-            self._make_room()
+        self._table_at_centre()
         nodes = tuning.pricing_nodes(self._net, tables.work, case.tables)
+        if tables.tracked is not None and case.slack > tuning.LOOSE_TABLE * scale:
+            nodes /= 10  # the prices are far from settled, and the beam finds what they call for
         case.prices = prices = self._columns.exactly(self.table, nodes)
         case.rounds = self._last_rounds = Rounds(run, self._net, prices, scale, self._last_rounds)
         case.slack = math.inf
@@ -209,13 +194,15 @@ class Root:
             return
         self._price_by_table()
         case.rounds.optimism = max(0.0, self._columns.optimism)
-        if self._has_remembered:
+        if tables.have_memory:  # its margins count against a listed route, which loses half of the gap
             case.rounds.optimism = 2 * max(0.0, self._columns.looseness(self.table, prices))
         self._aim_below_best_route(self.table, prices)
         if case.tables == 1:
             self._mix_plans()
         case.slack = top - self._columns.lp.value if case.tables < tuning.MOST_TABLES else 0.0
-        if case.tables > 4:  # with repeats in the LP the slack never vanishes, so go by the progress made
+        # With repeats in the LP the slack never vanishes, so go by the progress made.
+        is_counting = tables.tracked is not None and not tables.tracked.all() and case.slack > tuning.SMALL_GAP * scale
+        if math.isclose(earlier_top, top) or (case.tables > 4 and not is_counting):
             case.slack = min(case.slack, 2 * abs(earlier_top - top))
         facts = top, case.slack, run.best.value, self._columns.lp.vehicles.round(2), tables.size / 1e6
         _log.debug("%.1f s: bound %.1f, slack %.1f, plan %.1f, vehicles %s, %.0f MB", run.seconds, *facts)
@@ -286,7 +273,9 @@ class Root:
     def _another_table_pays(self, to_come: float, cost: float) -> bool:
         """Whether better prices would save more in the rounds to come than their table costs."""
         rounds = self.rounds
-        is_repeating = rounds.is_wasteful and not (self.is_relaxed or self._net.rules.lattice or self._has_remembered)
+        is_repeating = rounds.is_wasteful and not (
+            self.is_relaxed or self._net.rules.lattice or self._tables.have_memory
+        )
         if is_repeating and to_come > 2 * cost and self._columns.favour_repeats():
             if not self._rule_out_repeats():
                 self._price_by_table()

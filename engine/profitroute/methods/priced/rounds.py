@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass, field
 from typing import Self
 
+from profitroute.bounds.prices import Prices
 from profitroute.bounds.simple import worst_value
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
 from profitroute.methods.priced import tuning
-from profitroute.bounds.prices import Prices
 from profitroute.parallel.frontier import Frontier
 from profitroute.runtime.run import Run
 from profitroute.search.plan_tree import loss_to_list

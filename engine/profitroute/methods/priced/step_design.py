@@ -1,6 +1,7 @@
 """Planning the table of a vehicle that waits."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -24,14 +25,15 @@ class StepDesign:
         self.run, self.workers, self.net = run, workers, net
         self.ways = run.aside(waiting_ways, net)
         self.most_awkward: int | None = None
-        self._serves_once = False
+        self._tracked: np.ndarray | None = None
 
     def skip_cost(self) -> np.ndarray:
         return self.ways.skip_cost
 
-    def serve_once(self, budget: Budget) -> bool:
-        self._serves_once = served_size(self.net, 2 * tuning.WAITING_STEPS // WIDTH + 2, budget) is not None
-        return self._serves_once
+    def track(self, tracked: np.ndarray, budget: Budget) -> bool:
+        if fits := served_size(self.net, tracked, 2 * tuning.WAITING_STEPS // WIDTH + 2, budget) is not None:
+            self._tracked = tracked
+        return fits
 
     def plan(self, reward: np.ndarray, left_out: np.ndarray, margin: float, budget: Budget) -> TablePlan:
         """With less of a margin if that makes it fit. A request that is left out is past its deadline at any time."""
@@ -47,11 +49,9 @@ class StepDesign:
                 break
         blocks = int(end / step + 1) // WIDTH + 1
         margin = share * margin if lacks_routes else np.inf
-        if self._serves_once and (whole := served_size(net, blocks, budget)):
-            return WholePlan(
-                whole,
-                lambda: StepBuilder(net, ways, due, margin, step, served_graph(net, blocks), 1, self.workers.spread),
-            )
+        if (tracked := self._tracked) is not None and (whole := served_size(net, tracked, blocks, budget)):
+            graph = partial(served_graph, net, tracked, blocks)
+            return WholePlan(whole, lambda: StepBuilder(net, ways, due, margin, step, graph(), 1, self.workers.spread))
         return _Plan(self, due, margin, step, blocks, rules, size)
 
     def _step(self, end: float) -> float:

@@ -5,6 +5,7 @@ from profitroute.methods.priced import notices
 from profitroute.methods.priced.annealer import Annealer
 from profitroute.methods.priced.closing import Closing, TooManyRoutes
 from profitroute.methods.priced.fallback import OutOfReach
+from profitroute.methods.priced.far_windows import with_nearer_windows
 from profitroute.methods.priced.root import Root
 from profitroute.methods.priced.table_source import NoTable
 from profitroute.runtime.checkpointer import Checkpointer
@@ -16,6 +17,7 @@ def search_priced(
     run: Run, workers: Workers, net: Network, checkpointer: Checkpointer, memory: float, seed: int
 ) -> None:
     """Ends by raising Stopped. `memory` is what the table and the listed routes may take, with all their copies."""
+    net = with_nearer_windows(net)
     annealer = Annealer(run, workers, net, seed)
     annealer.find_first_plan()  # 1. A good plan.
     root = Root(run, workers, net, annealer, checkpointer, memory)

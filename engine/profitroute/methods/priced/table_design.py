@@ -53,8 +53,8 @@ class Design(Protocol):
         """By node, for a table that leaves requests out."""
         ...
 
-    def serve_once(self, budget: Budget) -> bool:
-        """From now on, plan tables that serve no request again. False if such a table is too large."""
+    def track(self, tracked: np.ndarray, budget: Budget) -> bool:
+        """From now on, plan tables that know what has been served. False if such a table is too large."""
         ...
 
     def plan(self, reward: np.ndarray, left_out: np.ndarray, margin: float, budget: Budget) -> TablePlan:
@@ -78,9 +78,10 @@ class WholePlan(NamedTuple):
         return self.make()
 
 
-def served_size(net: Network, blocks: int, budget: Budget) -> GraphSize | None:
-    """Of the table that serves no request again. None if it is too large."""
-    edges = served_edges(net, tuning.MOST_SERVED_BLOCKS / blocks)
+def served_size(net: Network, tracked: np.ndarray, blocks: int, budget: Budget) -> GraphSize | None:
+    """Of the table that knows what has been served. None if it is too large."""
+    most = tuning.MOST_SERVED_BLOCKS if tracked.all() else tuning.MOST_COUNTING_BLOCKS
+    edges = served_edges(net, tracked, most / blocks)
     size = GraphSize(edges / 4, 1.5 * edges, edges * blocks, 4 * edges * blocks, np.zeros(net.n))
     return size if edges < np.inf and size.table_bytes <= budget.memory else None
 

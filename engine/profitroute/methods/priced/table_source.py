@@ -33,7 +33,7 @@ class TableSource:
         self._budget = Budget(memory / _ESTIMATE_ERROR, work)
         self._last_plan: tuple[object, TablePlan] | None = None
         self.left_out, self.lowest_prices = np.zeros(net.n, np.bool_), np.full(net.n, -np.inf)
-        self._has_tried_serving_once = False
+        self.tracked: np.ndarray | None = None
         self.memories = Memories(run, net)
         self.margin = 0.0
         self.is_shallow = False  # whether the last table had to do with less of a margin
@@ -58,13 +58,12 @@ class TableSource:
         self.work += tuning.MEMORY_BYTE_WORK * self.memories.added_bytes
         return plan
 
-    def serve_once(self) -> bool:
-        """Change to tables that serve no request again, if they fit. Returns whether anything changed."""
-        if self._has_tried_serving_once or self.left_out.any() or self._memory <= 0:
+    def track(self, tracked: np.ndarray) -> bool:
+        """Change to tables that know what has been served, if they fit. Returns whether anything changed."""
+        if self.left_out.any() or self._memory <= 0 or (self.tracked is not None and (tracked <= self.tracked).all()):
             return False
-        self._has_tried_serving_once, self._last_plan = True, None
-        if changed := self._design.serve_once(self._budget):
-            self._run.profile["serves_once"] = True
+        if changed := self._design.track(tracked, self._budget):
+            self.tracked, self._last_plan, self._run.profile["tracked"] = tracked, None, int(tracked.sum())
         return changed
 
     def outgrows_memory(self, prices: np.ndarray) -> bool:
@@ -137,7 +136,7 @@ class TableSource:
         arcs = builder.arcs_relaxed
         table = builder.build(node_rewards(net, prices), best_route, on_block)
         if table is None:
-            if self.serve_once():
+            if self.track(np.ones(net.n, np.bool_)):
                 return self.exact(prices, best_route)
             run.notify(notices.DIVERGED)
         self.is_shallow = table is not None and table.margin < self.margin

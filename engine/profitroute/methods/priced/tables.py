@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
+from profitroute.bounds.prices import Prices
 from profitroute.bounds.table import Table, no_table
 from profitroute.kernels.kinds import network_of
 from profitroute.kernels.network import Network
 from profitroute.methods.priced import tuning
-from profitroute.bounds.prices import Prices
 from profitroute.methods.priced.table_source import TableSource
 from profitroute.runtime.run import Run
 from profitroute.runtime.workers import Workers
@@ -76,9 +76,19 @@ class Tables:
     def none(self) -> FleetTables:
         return [no_table(self._net)] * len(self._net.kinds)
 
-    def serve_once(self) -> bool:
-        changed = [source.serve_once() for source in self._sources]
+    @property
+    def tracked(self) -> np.ndarray | None:
+        """The requests that all tables track. None unless they all know what has been served."""
+        each = [source.tracked for source in self._sources if source.tracked is not None]
+        return np.logical_and.reduce(each) if len(each) == len(self._sources) else None
+
+    def track(self, tracked: np.ndarray) -> bool:
+        changed = [source.track(tracked) for source in self._sources]
         return any(changed)
+
+    @property
+    def have_memory(self) -> bool:
+        return any(source.memories.work_allowed for source in self._sources)
 
     def allow_memories(self, work: float) -> None:
         for source in self._sources:
@@ -86,10 +96,12 @@ class Tables:
 
     def learn_repeats(self, tables: FleetTables, prices: np.ndarray) -> bool:
         """False if no table can remember more."""
+        has_learnt = False
         for kinds, source in zip(self._groups, self._sources, strict=True):
-            if not source.memories.is_full:
+            if not source.memories.is_full and tables[kinds[0]].graph.tracks_loads:
                 source.memories.learn(tables[kinds[0]], node_rewards(self._net, prices))
-        return not all(source.memories.is_full for source in self._sources)
+                has_learnt |= not source.memories.is_full
+        return has_learnt
 
     def outgrow_memory(self, prices: np.ndarray) -> bool:
         return any(source.outgrows_memory(prices) for source in self._sources)

@@ -76,6 +76,7 @@ SKETCH_STEPS, TABLE_STEPS = 25, 100  # the most proximal steps with one guide
 MOST_PROBES = 8  # threads in one step; more would only wait for the LP
 KINDS_A_PROBE, ROUTES_LENT = 3, 5  # kinds of vehicle that search in it, and routes that each hands to the rest
 SETTLED_SHARE = 0.03  # of the gap, that better prices may still gain when the steps stop
+TRUST_GROWTH, TRUST_SHRINKING = 1.3, 0.35  # of the prices' range after a better table, and of a move to a worse one
 LEAST_SOFTNESS = 0.002  # scales, of the smoothed bound
 LOOSE_TABLE = 4.0  # scales that a table may gain on one route before the LP gets routes with repeats
 REPEAT_COST = 0.1  # scales that such a route pays for each repeat
@@ -96,7 +97,11 @@ def pricing_nodes(net: Network, table: float, tables: int) -> float:
 # Step 3: the table
 
 BLOCK_CHOICES = (12, 10, 8)  # of the grid; a coarser one saves memory but no time
-SERVED_BLOCK_CHOICES, MOST_SERVED_BLOCKS = (12, 8, 5, 3), 1.6e7  # of a table that serves no request again
+SERVED_BLOCK_CHOICES = (12, 8, 5, 3)  # of a table that knows what has been served
+MOST_SERVED_BLOCKS, MOST_COUNTING_BLOCKS = 1.8e7, 8e6  # in one that tracks every request, and in one that counts some
+DAY_OVER_PLAN = 3.0  # its grid, against the time that the best plan's routes take together
+SLACK_AT_TRACKING = 2.0  # of the LP's gap; with more, its repeats may yet change
+TRACKED_A_TABLE = 2  # more requests from one such table to the next
 IDLING_AS_EARLY_STOPS = 2.0  # dearer idling tightens the table, and weakens dominance
 PATIENCE = 0.7  # of its reward, that a request's lateness must cost before it is overdue
 WAITING_STEPS = 700  # of the grid, for a vehicle that waits

@@ -1,0 +1,46 @@
+"""Changing a round once its routes are listed."""
+
+import numpy as np
+import pytest
+
+from exhaustive import optimum, random_instance
+from profitroute import generate, solve
+from profitroute.bounds.prices import Prices
+from profitroute.bounds.quota import Quota
+from profitroute.kernels.network import build_network
+from profitroute.methods.priced import tuning
+from profitroute.methods.priced.rounds import Round, Rounds
+from profitroute.model.plan import Plan
+from profitroute.runtime.run import Run
+from solve_support import check
+
+
+def rounds_below(top, best, current):
+    run, net = Run(None, 0.0, None, None), build_network(random_instance(0))
+    run.offer(Plan(best, ()))
+    rounds = Rounds(run, net, Prices(np.zeros(net.n), np.zeros(0), np.array([top / 3]), Quota((3,))), 10.0)
+    rounds.current = current
+    return rounds
+
+
+@pytest.mark.parametrize(("listed_loss", "target"), [(49.0, 2920.0), (51.0, 2900.0)])
+def test_a_round_is_stretched_only_if_half_of_the_whole_gap_is_listed(listed_loss, target):
+    rounds = rounds_below(3000.0, 2900.0, Round(2920.0, listed_loss))
+    assert rounds.stretch() == (target == 2900)
+    assert rounds.current.target == pytest.approx(target)
+
+
+def test_a_shortened_round_claims_only_what_it_covers_and_the_next_lists_more():
+    rounds = rounds_below(3000.0, 2900.0, Round(2920.0, 45.0))
+    rounds.shorten(10.0)
+    assert rounds.current.target == 2945
+    rounds.end(1, 1, 1)
+    following = rounds.begin(2945.0)
+    assert following.listed_loss + 10 >= 3000 - following.target > 55
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_proof_holds_with_room_for_hardly_any_partial_plan(no_heuristic, monkeypatch, seed):
+    monkeypatch.setattr(tuning, "MOST_BEGINNINGS", 1)
+    instance = generate("FS", 5, "wide", seed, vehicles=3)
+    check(instance, solve(instance, workers=1), optimum(instance))
