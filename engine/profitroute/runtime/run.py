@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from profitroute.model.plan import NO_PLAN, Plan
 from profitroute.model.progress import Progress
 from profitroute.model.result import StopReason
+from profitroute.parallel.threads import start_thread
 from profitroute.search.cutoff import cutoff_above
 
 # Half the tolerance that `optimal` promises, which leaves the rest to the final evaluation's rounding.
@@ -162,7 +163,7 @@ class Run:
             except BaseException as error:
                 future.set_exception(error)
 
-        threading.Thread(target=call, daemon=True).start()
+        start_thread(call, "profitroute-aside")
         while wait([future], timeout=_REPORT_SECONDS).not_done:
             self.check()
         return future.result()

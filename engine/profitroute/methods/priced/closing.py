@@ -24,7 +24,7 @@ from profitroute.runtime.workers import Workers
 from profitroute.search.fleet_tree import FleetTree
 from profitroute.search.guide import build_guide, node_rewards
 from profitroute.search.last_route import LastRouteTree, beginnings
-from profitroute.search.lp_tree import cut_root, lp_tree, narrowed
+from profitroute.search.lp_tree import LpTree, cut_root, lp_tree, narrowed
 from profitroute.search.plan_tree import PlanTree, SortedRoutes, sort_routes
 from profitroute.search.route_tree import RouteTree
 from profitroute.search.tree import Tree
@@ -92,8 +92,8 @@ class Closing:
         if rounds.packs_by_loss:
             self._pack_by_loss(current)
         else:
-            current.frontier = Frontier(self._tree_by_lp(current))
-            self._finish(current, "search", tuning.LP_NODE_WORK)
+            current.frontier = Frontier(tree := self._tree_by_lp(current))
+            self._finish(current, "search", tuning.lp_node_work(len(tree.routes.values)))
         work, routes = (round(self._listing_work), round(self._work - began)), len(current.listed[0].values)
         rounds.end(*work, routes)
         self._checkpointer.describe = self._root.describe
@@ -137,7 +137,7 @@ class Closing:
                 replace(self._last_route_tree(routes, loss, nodes / 10, target), slice_nodes=20_000), nodes
             )
 
-    def _tree_by_lp(self, current: Round) -> Tree:
+    def _tree_by_lp(self, current: Round) -> LpTree:
         run, prices, rounds, listed = self._run, self._root.prices, self._root.rounds, current.listed[0]
         run.enter("search", "cuts")
         kinds = route_kinds(self._net.n, listed)
@@ -151,8 +151,9 @@ class Closing:
         self._root.cases.tighten(max(relaxed.bound, current.target))
         _log.debug("%.1f s: cuts lower the pool's LP to %.1f", run.seconds, relaxed.bound)
         if current.target > lowest:
-            nodes = tuning.LEAST_LOOKING_NODES + self._listing_work * tuning.NODE_WORK / tuning.LP_NODE_WORK / 2
-            self._look_for_plans(run.aside(narrowed, tree, relaxed, lp.cuts, lowest), nodes)
+            deeper = run.aside(narrowed, tree, relaxed, lp.cuts, lowest)
+            nodes = self._listing_work * tuning.NODE_WORK / tuning.lp_node_work(len(deeper.routes.values)) / 2
+            self._look_for_plans(deeper, tuning.LEAST_LOOKING_NODES + nodes)
         return run.aside(narrowed, tree, relaxed, lp.cuts, current.target)
 
     def _mix_plans(self, listed: Listed, nodes: int) -> None:

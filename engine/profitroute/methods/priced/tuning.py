@@ -10,7 +10,11 @@ from profitroute.kernels.network import Network
 # The cost model, in work
 
 NODE_WORK = 5e-7  # one node of the walk, with a closed form
-LP_SOLVE_WORK, LP_NODE_WORK = 0.005, 0.03
+LP_SOLVE_WORK = 0.005
+
+
+def lp_node_work(routes: int) -> float:
+    return 0.03 + 2e-6 * routes
 
 
 def node_work(net: Network) -> float:
