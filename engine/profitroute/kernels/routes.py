@@ -5,6 +5,7 @@ from itertools import chain
 
 import numpy as np
 
+from profitroute.kernels.compiled import frozen, kernel
 from profitroute.kernels.kinds import route_kinds
 from profitroute.kernels.lattice import laws_for
 from profitroute.kernels.listed import Listed
@@ -48,13 +49,46 @@ def as_routes(listed: Listed) -> Routes:
     return tuple(tuple(stops[start:end]) for start, end in zip([0, *ends], ends, strict=False))
 
 
+@kernel
+def _copy_stops(stops: np.ndarray, starts: np.ndarray, lengths: np.ndarray, copies: np.ndarray) -> None:
+    end = 0
+    for route in range(len(starts)):
+        for position in range(lengths[route]):
+            copies[end + position] = stops[starts[route] + position]
+        end += lengths[route]
+
+
 def select(listed: Listed, chosen: np.ndarray) -> Listed:
     """The routes at these indices, in that order."""
-    lengths = listed.lengths[chosen]
-    moved_by = (np.cumsum(listed.lengths) - listed.lengths)[chosen] - (np.cumsum(lengths) - lengths)
-    positions = np.repeat(moved_by, lengths)
-    positions += np.arange(len(positions))
-    return Listed(listed.masks[chosen], listed.values[chosen], lengths, listed.stops[positions])
+    lengths, starts = listed.lengths[chosen], (np.cumsum(listed.lengths) - listed.lengths)[chosen]
+    stops = np.empty(lengths.sum(), np.int16)
+    _copy_stops(frozen(listed.stops, np.int16), frozen(starts, np.int64), frozen(lengths, np.int32), stops)
+    return Listed(listed.masks[chosen], listed.values[chosen], lengths, stops)
+
+
+@kernel
+def _keep_best(keys: np.ndarray, values: np.ndarray, slots: np.ndarray) -> None:
+    for row in range(len(keys)):
+        mixed = np.uint64(0)
+        for word in keys[row]:
+            mixed = (mixed ^ word ^ word >> np.uint64(29)) * np.uint64(0x9E3779B97F4A7C15)
+        slot = np.int64(mixed >> np.uint64(32)) * len(slots) >> 32
+        while slots[slot] >= 0:
+            differs = False
+            for column in range(keys.shape[1]):
+                differs |= keys[slots[slot], column] != keys[row, column]
+            if not differs:
+                break
+            slot = (slot + 1) % len(slots)
+        if slots[slot] < 0 or values[row] > values[slots[slot]]:
+            slots[slot] = row
+
+
+def best_rows(keys: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The place of the greatest value for each row of words, in order."""
+    slots = np.full(2 * len(values) + 1, -1, np.int32)
+    _keep_best(frozen(keys, np.uint64), frozen(values), slots)
+    return np.sort(slots[slots >= 0])
 
 
 def best_per_set(n: int, batches: Sequence[Listed]) -> Listed:
@@ -62,10 +96,7 @@ def best_per_set(n: int, batches: Sequence[Listed]) -> Listed:
     joined = Listed(*(np.concatenate(part) for part in zip(*batches, strict=True)))
     kinds = route_kinds(n, joined)
     keys = np.column_stack([joined.masks, kinds.astype(np.uint64)]) if kinds.any() else joined.masks
-    order = np.lexsort((-joined.values, *keys.T))
-    keys, first = keys[order], np.ones(len(order), dtype=np.bool_)
-    first[1:] = (keys[1:] != keys[:-1]).any(axis=1)
-    return select(joined, order[first])
+    return select(joined, best_rows(keys, joined.values))
 
 
 def scored_plan(net: Network, routes: Sequence[Route]) -> Plan:

@@ -9,6 +9,7 @@ import numpy as np
 from profitroute.bounds.table import Table
 from profitroute.kernels.compiled import frozen, kernel
 from profitroute.kernels.network import Network
+from profitroute.kernels.routes import best_rows
 from profitroute.model.plan import Plan
 from profitroute.search.cutoff import cutoff_above
 from profitroute.search.packing import Pool, list_pairs
@@ -54,9 +55,8 @@ def beginnings(net: Network, pool: Pool, loss: float, most: int, check: Callable
     else:
         routes, loss = _pairs_below(pool, loss, most, check)
     losses, masks = pool.loss[routes].sum(axis=1), np.bitwise_or.reduce(pool.masks[routes], axis=1)
-    order, is_best = np.lexsort((losses, *masks.T)), np.ones(len(routes), np.bool_)
-    is_best[1:] = (masks[order[1:]] != masks[order[:-1]]).any(axis=1)
-    order = order[is_best][np.argsort(losses[order[is_best]], kind="stable")]
+    order = best_rows(masks, -losses)
+    order = order[np.argsort(losses[order], kind="stable")]
     plans = partial_plans(net.n, masks[order], losses[order])
     profit = pool.profit[routes[order]].sum(axis=1) + pool.surcharge
     return Beginnings(frozen(routes[order], np.int32), frozen(profit), plans, loss)

@@ -18,6 +18,7 @@ from profitroute.kernels.network import Network
 LEVEL = np.dtype([("chosen", "i8"), ("next", "i8"), ("end", "i8"), ("lost", "f8"), ("profit", "f8")])
 _SCANS_PER_NODE = 1024
 _SCANS_AT_ONCE = 16
+_SCANS_A_PARTNER = 64
 _SCANS_A_CALL = 100_000_000
 
 
@@ -28,6 +29,7 @@ class Pool(NamedTuple):
     first_words: np.ndarray  # of the masks, side by side
     loss: np.ndarray
     profit: np.ndarray
+    prices: np.ndarray
     top: float
     best_route: float  # ρ
     idle_loss: float  # of a vehicle at home
@@ -42,6 +44,7 @@ class Packer(NamedTuple):
     partners: np.ndarray  # the later routes that fit with the first
     partner_words: np.ndarray
     partner_count: np.ndarray  # −1 until they are needed
+    served_by_some: np.ndarray  # by hash of the requests that cannot be declined; all False between uses
     scanned: np.ndarray  # routes looked at since the last node
     best_chosen: np.ndarray  # the best plan's pool routes, ended by −1
     best_value: np.ndarray
@@ -99,6 +102,33 @@ def _find_partners(pool: Pool, packer: Packer, most_loss: float) -> None:
 
 
 @inlined
+def _hash(packer: Packer, word: np.uint64) -> np.uint64:
+    return (word * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(40)) & np.uint64(len(packer.served_by_some) - 1)
+
+
+@inlined
+def _keep_completable(net: Network, pool: Pool, packer: Packer, spare: float) -> None:
+    """No plan can decline a request whose price is `spare` or more. So what one partner leaves of those, the other
+    serves exactly.
+    """
+    needed, words, kept = np.uint64(0), packer.partner_words[: packer.partner_count[0]], 0
+    for request in range(min(net.n, 64)):
+        needed |= np.uint64(net.required[request] or pool.prices[request] >= spare) << np.uint64(request)
+    needed &= ~packer.taken[1, 0]
+    for word in words[: len(words) * (net.vehicles > 2)]:
+        packer.served_by_some[_hash(packer, word & needed)] = True
+    for place in range(len(words)):
+        if needed & ~words[place] == 0 or packer.served_by_some[_hash(packer, needed & ~words[place])]:
+            packer.partners[kept] = packer.partners[place]
+            kept += 1
+    for word in words:
+        packer.served_by_some[_hash(packer, word & needed)] = False
+    for place in range(kept):
+        words[place] = pool.first_words[packer.partners[place]]
+    packer.partner_count[0], packer.scanned[0] = kept, packer.scanned[0] + _SCANS_A_PARTNER * len(words)
+
+
+@inlined
 def _next_by_loss(net: Network, pool: Pool, packer: Packer, level: int, budget: float) -> int:
     # Each vehicle after this one either takes a later route, which loses at least as much, or stays at home.
     left, current = net.vehicles - level, packer.levels[level]
@@ -107,8 +137,9 @@ def _next_by_loss(net: Network, pool: Pool, packer: Packer, level: int, budget: 
         return current.next if current.next < current.end and pool.loss[current.next] < most_loss else current.end
     if packer.partner_count[0] < 0:
         # Of two or more partners, the others lose at least as much as the first route did.
-        spared = (net.vehicles - 2) * min(packer.levels[1].lost, pool.idle_loss)
-        _find_partners(pool, packer, budget + current.lost - packer.levels[1].lost - spared)
+        least, after_first = min(packer.levels[1].lost, pool.idle_loss), budget + current.lost - packer.levels[1].lost
+        _find_partners(pool, packer, after_first - (net.vehicles - 2) * least)
+        _keep_completable(net, pool, packer, after_first - (net.vehicles - 1) * least)
     too_poor = _first_at_least(pool.loss, current.next, current.end, most_loss)
     place = _first_at_least(packer.partners, 0, packer.partner_count[0], current.next)
     end = _first_at_least(packer.partners, place, packer.partner_count[0], too_poor)

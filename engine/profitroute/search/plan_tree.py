@@ -15,6 +15,8 @@ from profitroute.search.cutoff import cutoff_above
 from profitroute.search.packing import LEVEL, Packer, Pool, pack
 from profitroute.search.tree import Slice, Subtree
 
+_HASH_SLOTS = 1 << 18
+
 
 def loss_to_list(gap: float, idle_loss: float, share: float) -> float:
     """Routes that lose this much are not needed in the pool for plans within `gap` of the top.
@@ -45,6 +47,7 @@ def sort_routes(listed: Listed, prices: Prices) -> SortedRoutes:
         first_words=frozen(listed.masks[:, 0], np.uint64),
         loss=frozen(prices.best_route[0] - listed.values),
         profit=frozen(listed.values + prices_paid(listed.masks, prices.by_request) + surcharge),
+        prices=frozen(prices.by_request),
         top=prices.bound(),
         best_route=float(prices.best_route[0]),
         idle_loss=prices.idle_loss,
@@ -86,6 +89,7 @@ class _PlanExplorer:
             np.empty(len(self._pool.loss), np.int32),
             np.empty(len(self._pool.loss), np.uint64),
             np.zeros(1, np.int64),
+            np.zeros(_HASH_SLOTS, np.bool_),
             np.zeros(1, np.int64),
             np.zeros(net.vehicles, np.int64),
             np.zeros(1),

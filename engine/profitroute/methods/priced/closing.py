@@ -30,7 +30,7 @@ from profitroute.search.route_tree import RouteTree
 from profitroute.search.tree import Tree
 
 _log = logging.getLogger(__name__)
-_COPIES_WHILE_MERGING = 12  # select() indexes each two-byte stop with eight bytes, twice
+_COPIES_WHILE_MERGING = 5
 
 
 class TooManyRoutes(Exception):

@@ -35,6 +35,7 @@ class TableSource:
         self.left_out, self.lowest_prices = np.zeros(net.n, np.bool_), np.full(net.n, -np.inf)
         self.tracked: np.ndarray | None = None
         self.memories = Memories(run, net)
+        self._has_explained = False
         self.margin = 0.0
         self.is_shallow = False  # whether the last table had to do with less of a margin
         self.work = 0.0  # of one table
@@ -75,7 +76,8 @@ class TableSource:
 
     def _requests_to_go(self, prices: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
         """And the prices that they would get."""
-        if not self.left_out.any():
+        if not self._has_explained:
+            self._has_explained = True
             self._run.explain_gap(notices.table_too_large(self._plan(prices).size, self._budget, self._workers.threads))
             self._last_plan = None
         idle = idle_prices(self._net, self._design.skip_cost())
