@@ -87,7 +87,7 @@ class Master:
     def repeats_used(self) -> np.ndarray:
         """By request: how much of it the last solution serves by second visits."""
         use, repeats = np.array(self._highs.getSolution().col_value), np.zeros(self._net.n)
-        for index in np.flatnonzero(use > 1e-7):
+        for index in np.flatnonzero(use > 1e-7).tolist():
             repeats += use[index] * np.maximum(self._visits(index) - 1.0, 0.0)
         return repeats
 

@@ -38,8 +38,6 @@ class ColumnGeneration:
         self._run, self._workers, self._net, self._scale = run, workers, net, annealer.cost_scale
         self._cases, self._nets = cases, [network_of(net, [kind]) for kind in range(len(net.kinds))]
         dearest = self._scale + np.abs(net.revenue).max() + net.kinds["fixed_cost"].max()
-        if run.objective is not None:  # one required request may cost all that the plan does
-            dearest = max(dearest, 2 * (np.abs(net.revenue).sum() - run.objective) / tuning.SHORTFALL_COST)
         self._master = Master(net, tuning.SHORTFALL_COST * dearest)
         self.add_routes(annealer.harvest(tuning.COLUMNS_A_REQUEST * net.n))
         self._master.add(listed_routes(net, run.best.routes))

@@ -38,7 +38,8 @@ def track_more(run: Run, net: Network, columns: ColumnGeneration, tables: Tables
 def memory_pays(run: Run, net: Network, columns: ColumnGeneration, tables: Tables, scale: float) -> bool:
     """Whether repeats hold the LP far above the best plan, in a table that could learn to avoid them."""
     can_learn = not (net.rules.waits or tables.have_memory or tables.leave_requests_out) and tables.tracked is None
-    return can_learn and columns.repeats.any() and columns.lp.value - run.cutoff > tuning.GAP_WORTH_REMEMBERING * scale
+    is_far = columns.lp.value - run.cutoff > tuning.GAP_WORTH_REMEMBERING * scale
+    return can_learn and is_far and bool(columns.repeats.any())
 
 
 def learn_repeats(
