@@ -2,8 +2,11 @@
 
 import math
 
+import pytest
+
 from profitroute.kernels.routes import best_per_set, listed_routes
 from profitroute.model.plan import NO_PLAN
+from profitroute.search.route_tree import RouteTree
 
 
 def search(tree, random, must_cover=-math.inf):
@@ -17,3 +20,12 @@ def search(tree, random, must_cover=-math.inf):
         best = done.plan or best
         listed += [done.listed] if done.listed else []
     return best, hasattr(tree, "net") and best_per_set(tree.net.n, [*listed, listed_routes(tree.net, [])])
+
+
+def check_every_tight_floor(net, guide, table, reduced):
+    """Just under each set's value, where a bound has no room to spare. One slice lets every rival be searched."""
+    for floor in (value - 1e-3 for value in reduced.values()):
+        tree = RouteTree(net, guide, table, floor)
+        listed = best_per_set(net.n, [tree.explorer().explore(tree.root(), -math.inf, 10**6).listed])
+        found = dict(zip(listed.masks[:, 0].tolist(), listed.values, strict=True))
+        assert found == pytest.approx({mask: value for mask, value in reduced.items() if value > floor})

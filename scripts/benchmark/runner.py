@@ -64,10 +64,7 @@ class Runner:
         if job.time_limit is not None:
             return min(job.time_limit, cap)
         ours = self.records.get("priced", job.instance)
-        if not ours:
-            return None
-        # A run under the same cap overshoots it a little, and its rivals get that time too.
-        return ours["wall"] if ours["time_limit"] <= cap else min(ours["wall"], cap)
+        return min(ours["wall"], ours["time_limit"], cap) if ours else None
 
     def _keep(self, job: Job, record: Record) -> None:
         self.records.add({"role": job.role, "instance": job.instance, "hardware": hardware()} | record)

@@ -16,7 +16,7 @@ class Job(NamedTuple):
 
     role: str
     instance: str  # a name as instances.py reads it
-    time_limit: float | None = None  # None: the wall time of the priced run on this instance
+    time_limit: float | None = None  # None: the priced run's wall time on this instance, or its limit if less
     memory: float | None = None
 
 

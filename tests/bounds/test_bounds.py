@@ -32,7 +32,7 @@ from profitroute.bounds.simple import simple_bound, worst_value
 from profitroute.bounds.sketch import sketch_graph, sketch_rules
 from profitroute.bounds.table import completion
 from profitroute.bounds.table_builder import TableBuilder
-from profitroute.kernels.compiled import kernel
+from profitroute.kernels.compiled import frozen, kernel
 from profitroute.kernels.network import build_network, leg_times, longest_duration
 from profitroute.kernels.routes import listed_routes
 from profitroute.kernels.timing import fill_penalties
@@ -133,6 +133,19 @@ def test_a_table_that_remembers_requests_is_never_below_a_real_completion(seed):
     builder = hasty_builder(net, random_relaxation(random, net), random_grid(random, instance), reward)
     table = with_random_memory(builder, random).build(reward, 0.0)
     assert table is None or least_excess(instance, table, reward) >= -1e-9
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_variant_wakes_every_hub_that_can_read_its_change(seed):
+    instance, random = hurried_instance(seed), np.random.default_rng(seed)
+    net = build_network(instance)
+    builder = plain_builder(net, random_grid(random, instance))
+    graph = memory_graph(builder.plain, np.full(len(builder.plain.edges), 15, np.uint64), 1e7)
+    (eager := graph.entries.copy())["back_steps"], cells = 0, []
+    for entries in (graph.entries, frozen(eager, eager.dtype)):
+        builder.remember(None, graph._replace(entries=entries))
+        cells.append(builder.build(np.append(0.0, np.full(2 * net.n, 50.0)), 0.0).cells)
+    assert np.array_equal(*cells)
 
 
 def circling_instance():

@@ -1,5 +1,7 @@
 """Changing a round once its routes are listed."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -9,6 +11,8 @@ from profitroute.bounds.prices import Prices
 from profitroute.bounds.quota import Quota
 from profitroute.kernels.network import build_network
 from profitroute.methods.priced import tuning
+from profitroute.methods.priced.pricing import ColumnGeneration
+from profitroute.methods.priced.root import Root
 from profitroute.methods.priced.rounds import Round, Rounds
 from profitroute.model.plan import Plan
 from profitroute.runtime.run import Run
@@ -44,3 +48,16 @@ def test_the_proof_holds_with_room_for_hardly_any_partial_plan(no_heuristic, mon
     monkeypatch.setattr(tuning, "MOST_BEGINNINGS", 1)
     instance = generate("FS", 5, "wide", seed, vehicles=3)
     check(instance, solve(instance, workers=1), optimum(instance))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_round_finds_a_plan_that_only_just_beats_its_target(no_heuristic, monkeypatch, seed):
+    """At the first guess of prices, with every request served, so that the routes lose the whole gap."""
+    instance = generate("FS", 4, "regular", seed, vehicles=2)
+    instance = replace(instance, requests=[replace(request, required=True) for request in instance.requests])
+    best = optimum(instance)
+    monkeypatch.setattr(ColumnGeneration, "by_beam", lambda *_, **__: None)
+    monkeypatch.setattr(tuning, "FIRST_REWARD", 10.0)
+    monkeypatch.setattr(Root, "another_round_pays", lambda _: True)
+    monkeypatch.setattr(Rounds, "_next_gap", lambda self, _: self.top - best + 0.01)
+    check(instance, solve(instance, workers=1, time_limit=10), best)

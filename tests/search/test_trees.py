@@ -21,7 +21,7 @@ from profitroute.kernels.compiled import frozen
 from profitroute.kernels.kinds import with_surcharge
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import build_network
-from profitroute.kernels.routes import as_routes, best_per_set, listed_routes
+from profitroute.kernels.routes import as_routes, listed_routes
 from profitroute.model.plan import NO_PLAN
 from profitroute.search.guide import build_guide, node_rewards
 from profitroute.search.last_route import Beginnings, LastRouteTree, beginnings
@@ -29,7 +29,7 @@ from profitroute.search.paper_tree import PaperTree
 from profitroute.search.partial_plans import partial_plans
 from profitroute.search.plan_tree import PlanTree, loss_to_list, sort_routes
 from profitroute.search.route_tree import RouteTree
-from search_support import search
+from search_support import check_every_tight_floor, search
 from table_support import hasty_builder, hurried_instance, random_grid, random_relaxation, with_random_memory
 
 
@@ -77,15 +77,6 @@ def test_listing_finds_the_best_order_of_every_set_above_the_floor(seed, count):
     )
     best, _ = search(RouteTree(case.net, case.guide, case.table, 0.0, window=0.0), case.random, case.best_route)
     assert max(best.value, 0.0) == pytest.approx(case.best_route)
-
-
-def check_every_tight_floor(net, guide, table, reduced):
-    """Just under each set's value, where a bound has no room to spare. One slice lets every rival be searched."""
-    for floor in (value - 1e-3 for value in reduced.values()):
-        tree = RouteTree(net, guide, table, floor)
-        listed = best_per_set(net.n, [tree.explorer().explore(tree.root(), -math.inf, 10**6).listed])
-        found = dict(zip(listed.masks[:, 0].tolist(), listed.values, strict=True))
-        assert found == pytest.approx({mask: value for mask, value in reduced.items() if value > floor})
 
 
 @pytest.mark.parametrize("seed", range(120))

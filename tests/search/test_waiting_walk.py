@@ -7,12 +7,15 @@ import pytest
 
 from day_cases import busy_day, feasible_routes, random_day, scattered_day
 from exhaustive_days import best_by_set
-from profitroute import evaluate
+from profitroute import Costs, Fleet, Instance, Request, Stop, TravelTime, Windows, evaluate
 from profitroute.bounds.graph_builder import in_turn
+from profitroute.bounds.prices import Prices
+from profitroute.bounds.quota import Quota
 from profitroute.bounds.served_graph import served_graph
 from profitroute.bounds.waiting.builder import StepBuilder
 from profitroute.bounds.waiting.deadlines import deadlines, waiting_ways
 from profitroute.bounds.waiting.graph import set_rules, step_graph
+from profitroute.kernels.compiled import frozen
 from profitroute.kernels.kinds import network_of
 from profitroute.kernels.lanes import WIDTH
 from profitroute.kernels.lattice import finer, needs_lattice, with_lattice
@@ -20,8 +23,10 @@ from profitroute.kernels.network import build_network
 from profitroute.kernels.routes import as_routes, best_per_set, listed_routes
 from profitroute.runtime.appraisal import search_routes
 from profitroute.search.guide import build_guide, node_rewards
+from profitroute.search.last_route import LastRouteTree, beginnings
+from profitroute.search.plan_tree import sort_routes
 from profitroute.search.route_tree import RouteTree
-from search_support import search
+from search_support import check_every_tight_floor, search
 
 NOISE = 2e-3  # of the laws' single precision, in money
 
@@ -104,6 +109,45 @@ def test_futures_lose_no_route(seed):
             assert not done.rest
             found.append(dict(zip(listed.masks[:, 0].tolist(), listed.values, strict=True)))
         assert found[0] == pytest.approx(found[1], abs=NOISE)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_a_future_is_worth_more_to_a_route_that_is_sooner(seed):
+    """Every stop is late, so each unit of lead saves all that the rule allows. Cheap ways are not the quick ones."""
+    random, late = np.random.default_rng(seed), Stop(0, 0, (1, 1))
+    roads = {"distances": random.uniform(5, 7, (9, 9)), "durations": random.uniform(3, 9, (9, 9))}
+    requests = [Request(f"r{i}", 400, 1, late, late) for i in range(4)]
+    rules = {"travel_time": TravelTime(certain=True), "windows": Windows(wait=True)}
+    net = build_network(
+        instance := Instance(requests, Fleet(1, 3), Stop(0, 0, (0, 1)), Costs(1, 0, 0.1), **roads, **rules)
+    )
+    reward = node_rewards(net, np.zeros(4))
+    table = step_table(net, reward, 1e4, 30)
+    check_every_tight_floor(net, build_guide(net, reward), table, best_by_set(instance))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_last_route_of_a_day_is_found_whatever_was_served_before(seed):
+    net, random = with_lattice(build_network(busy_day(seed, 11)))._replace(vehicles=2), np.random.default_rng(seed)
+    net = net._replace(required=frozen([False] * net.n, np.bool_))
+    reward = node_rewards(net, prices := 0.0 * net.revenue)
+    guide, table = build_guide(net, reward), step_table(net, reward, 60.0, 100)
+    if not table:
+        pytest.skip("a round trip within one step pays")
+    best_route = table.most - net.vehicle.fixed_cost
+    tree = RouteTree(net, guide, table, best_route - 50)
+    if not (listed := tree.explorer().explore(tree.root(), -math.inf, 10**5).listed):
+        pytest.skip("the table is too loose")
+    prices = Prices(prices, np.zeros(0), np.array([best_route]), Quota((2,)))
+    every = sort_routes(listed, prices).pool
+    for _ in range(30):
+        begun = listed_routes(net, [(pickup, pickup + net.n) for pickup in 1 + random.permutation(net.n)[:3]])
+        losses = random.uniform(0, 30, 3)  # made up, so that which of them fits matters
+        routes = sort_routes(begun._replace(values=best_route - losses), prices)
+        fits = routes.pool.masks & every.first_words == 0
+        if (best := np.where(fits, routes.pool.profit[:, None] + every.profit, -np.inf).max()) > -np.inf:
+            last = LastRouteTree(net, guide, table, routes, beginnings(net, routes.pool, math.inf, 9), best - 2 * NOISE)
+            assert last.explorer().explore(last.root(), -math.inf, 10**7).plan.value >= best - NOISE
 
 
 @pytest.mark.parametrize(("draw", "seed"), DAYS)
