@@ -171,10 +171,10 @@ def _search(
             label.key = _future_key(net, table, beam, end) * np.uint64(0xBF58476D1CE4E5B9) + np.uint64(child.edge)
             slot = np.int64(label.key * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(40)) % len(beam.twins)
             twin = beam.twins[slot]
-            if not (first <= twin < end and labels[twin].key == label.key):
+            if not (first <= twin < end and labels[twin].key == label.key):  # reorderings would crowd the beam
                 beam.twins[slot] = end
                 end += 1
-            elif label.promise > labels[twin].promise:  # reorderings would crowd the beam
+            elif label.value > labels[twin].value if node == 0 else label.promise > labels[twin].promise:
                 labels[twin] = label
                 for word in range(served.shape[1]):
                     served[twin, word] = served[end, word]

@@ -30,7 +30,7 @@ from profitroute.search.route_tree import RouteTree
 from profitroute.search.tree import Tree
 
 _log = logging.getLogger(__name__)
-_COPIES_WHILE_MERGING = 5
+_COPIES_WHILE_MERGING = 5  # the batches, their join, the routes kept, and indices
 
 
 class TooManyRoutes(Exception):
@@ -133,9 +133,8 @@ class Closing:
         self._look_for_plans(PlanTree(self._route_tree(0, 0.0).net, routes, target, self._run.gap, 20_000), nodes)
         if nodes > tuning.QUICK_ROUND_NODES / 2:
             loss, target = tuning.VERY_GOOD_SHARE * gap, top - tuning.DEPTH_OF_LAST * gap
-            self._look_for_plans(
-                replace(self._last_route_tree(routes, loss, nodes / 10, target), slice_nodes=20_000), nodes
-            )
+            tree = self._last_route_tree(routes, loss, nodes / 10, target)
+            self._look_for_plans(replace(tree, slice_nodes=20_000), nodes)
 
     def _tree_by_lp(self, current: Round) -> LpTree:
         run, prices, rounds, listed = self._run, self._root.prices, self._root.rounds, current.listed[0]
@@ -174,6 +173,7 @@ class Closing:
 
     def _finish(self, current: Round, phase: str, node_work: float) -> None:
         run, frontier, weight = self._run, current.frontier, node_work / tuning.NODE_WORK
+        sought = "the last route of plans" if current.stage == "completing" else "plans"
         assert frontier
 
         def on_step() -> None:
@@ -188,9 +188,7 @@ class Closing:
                     raise TooManyRoutes
 
         while True:
-            run.enter(
-                phase, f"{'the last route of ' * (current.stage == 'completing')}plans above {current.target:,.0f}"
-            )
+            run.enter(phase, f"{sought} above {current.target:,.0f}")
             nodes, began = tuning.NODES_BETWEEN_TURNS * self._workers.count / weight, frontier.nodes
             self._workers.search_plans(frontier, on_listed=self._keep, on_step=on_step, nodes=nodes)
             self._work += weight * (frontier.nodes - began)

@@ -273,10 +273,8 @@ class Root:
     def _another_table_pays(self, to_come: float, cost: float) -> bool:
         """Whether better prices would save more in the rounds to come than their table costs."""
         rounds = self.rounds
-        is_repeating = rounds.is_wasteful and not (
-            self.is_relaxed or self._net.rules.lattice or self._tables.have_memory
-        )
-        if is_repeating and to_come > 2 * cost and self._columns.favour_repeats():
+        is_loose_anyway = self.is_relaxed or self._net.rules.lattice or self._tables.have_memory
+        if rounds.is_wasteful and not is_loose_anyway and to_come > 2 * cost and self._columns.favour_repeats():
             if not self._rule_out_repeats():
                 self._price_by_table()
             return True
