@@ -26,10 +26,6 @@ class MemoryGraph(NamedTuple):
     first_entry: np.ndarray  # by variant, and one past the end
     entries: np.ndarray  # EDGE, into the variants: `head` is the plain hub they leave, and `back_row` the plain row
 
-    @property
-    def table_bytes(self) -> int:
-        return self.graph.table_bytes + self.first_variant.nbytes + self.first_entry.nbytes + self.entries.nbytes
-
 
 def request_bits(n: int) -> np.ndarray:
     """By node. Only so many requests have a bit."""

@@ -60,18 +60,20 @@ class LinearDesign:
         """On the finest grid that fits the memory, or else the coarsest. It knows every route, whatever the margin."""
         if self._served:
             return self._served
+        end = horizon(self.net, reward)
         # Forgetting an overdue request also wipes a memory, so a table that has one should be slow to forget.
         for patience in tuning.PATIENCE_WITH_MEMORY if self.memories.work_allowed else ():
-            plan = self._plan(reward, left_out, tuning.BLOCK_CHOICES[0], patience)
+            plan = self._plan(reward, left_out, grid_until(end, tuning.BLOCK_CHOICES[0]), patience)
             if Budget(budget.memory / 2, min(budget.work, self.memories.work_allowed)).share_taken(plan.size) <= 1:
                 return plan
         for blocks in tuning.BLOCK_CHOICES:
-            if (plan := self._plan(reward, left_out, blocks, tuning.PATIENCE)).size.table_bytes <= budget.memory:
+            plan = self._plan(reward, left_out, grid_until(end, blocks), tuning.PATIENCE)
+            if plan.size.table_bytes <= budget.memory:
                 break
         return plan
 
-    def _plan(self, reward: np.ndarray, left_out: np.ndarray, blocks: int, patience: float) -> "_Plan":
-        net, grid = self.net, grid_until(horizon(self.net, reward), blocks)
+    def _plan(self, reward: np.ndarray, left_out: np.ndarray, grid: Grid, patience: float) -> "_Plan":
+        net = self.net
         deadline = np.where(left_out, 0, deadlines(net, self.relaxation, grid, reward, patience))
         rules = graph_rules(net, self.relaxation, grid, deadline)
         return _Plan(self, reward, grid, rules, graph_size(rules))

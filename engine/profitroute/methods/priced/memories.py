@@ -30,10 +30,8 @@ class Memories:
         if builder.marks is (self._marks[-1] if self._marks else None):
             return
         builder.remember(None, None)  # the old one's memory goes first
-        most_bytes, plain = (
-            min(spare_bytes, self.work_allowed / tuning.MEMORY_BYTE_WORK + builder.plain.edges.nbytes),
-            builder.plain,
-        )
+        plain = builder.plain
+        most_bytes = min(spare_bytes, self.work_allowed / tuning.MEMORY_BYTE_WORK + plain.edges.nbytes)
         while self._marks:
             if graph := self._run.aside(lambda: memory_graph(plain, self._marks[-1].by_edge(plain), most_bytes)):
                 builder.remember(self._marks[-1], graph)
