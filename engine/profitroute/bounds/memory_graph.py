@@ -14,7 +14,7 @@ from profitroute.kernels.shared_memory import shared_zeros
 
 _ENTRY = np.dtype([("memory", "u8"), ("edge", "i4"), ("steps", "u1")], align=True)
 """A plain edge, what is remembered after it, and the fewest steps of any arc that reads its row."""
-_MOST_REMEMBERED = 64  # requests
+MOST_REMEMBERED = 64  # requests
 _LEAST_BYTES_AN_ENTRY = 200
 
 
@@ -30,7 +30,7 @@ class MemoryGraph(NamedTuple):
 def request_bits(n: int) -> np.ndarray:
     """By node. Only so many requests have a bit."""
     bits = np.zeros(n, np.uint64)
-    bits[:_MOST_REMEMBERED] = np.uint64(1) << np.arange(min(n, _MOST_REMEMBERED), dtype=np.uint64)
+    bits[:MOST_REMEMBERED] = np.uint64(1) << np.arange(min(n, MOST_REMEMBERED), dtype=np.uint64)
     return frozen(np.concatenate([np.zeros(1, np.uint64), bits, bits]), np.uint64)
 
 
@@ -41,6 +41,14 @@ def _slot(entries: np.ndarray, index: np.ndarray, edge: int, memory: np.uint64) 
     while index[slot] >= 0 and (entries[index[slot]].edge != edge or entries[index[slot]].memory != memory):
         slot = (slot + 1) % len(index)
     return int(slot)
+
+
+@inlined
+def _kept_across(
+    plain: LoadGraph, marks: np.ndarray, hub: int, edge: int, bit: np.uint64, memory: np.uint64
+) -> np.uint64:
+    delivers = edge < plain.hubs[hub].first_edge + plain.hubs[hub].size
+    return np.uint64((memory | bit if delivers else memory) & marks[edge])
 
 
 @inlined
@@ -62,8 +70,8 @@ def _find_entries(plain: LoadGraph, marks: np.ndarray, bits: np.ndarray, entries
         for edge in range(plain.hubs[hub].first_edge, plain.hubs[hub + 1].first_edge):
             if not marks[edge]:
                 continue
-            bit, delivers = bits[plain.edges[edge].node], edge < plain.hubs[hub].first_edge + plain.hubs[hub].size
-            after = (memory | bit if delivers else memory) & marks[edge]
+            bit = bits[plain.edges[edge].node]
+            after = _kept_across(plain, marks, hub, edge, bit, memory)
             if after and not memory & bit and index[_slot(entries, index, edge, after)] < 0:
                 if count == len(entries):
                     return -1
@@ -93,10 +101,10 @@ def _link(
         hubs[hub] = plain.hubs[like]
         hubs[hub].first_edge = count
         for edge in range(plain.hubs[like].first_edge, plain.hubs[like + 1].first_edge):
-            bit, delivers = bits[plain.edges[edge].node], edge < plain.hubs[like].first_edge + plain.hubs[like].size
+            bit = bits[plain.edges[edge].node]
             if memory & bit:
                 continue
-            edges[count], after = plain.edges[edge], (memory | bit if delivers else memory) & marks[edge]
+            edges[count], after = plain.edges[edge], _kept_across(plain, marks, like, edge, bit, memory)
             if after:
                 edges[count].row, edges[count].head = arrivals[index[_slot(entries, index, edge, after)]]
             count += 1

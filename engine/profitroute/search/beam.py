@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from profitroute.bounds.memory_graph import request_bits
+from profitroute.bounds.memory_graph import MOST_REMEMBERED, request_bits
 from profitroute.bounds.table import Table, completion
 from profitroute.kernels.compiled import inlined, kernel, whole
 from profitroute.kernels.lanes import WIDTH
@@ -131,7 +131,7 @@ def _search(
                 time = table_time(net, clock_of(label), label.node, node)
                 promise = label.value - net.cost[label.node, node] + completion(table, edge, time)
                 promise += haste * max(time, net.opens[node])
-                if repeats and node <= 64 and promise > max(children[0].promise, least):
+                if repeats and node <= MOST_REMEMBERED and promise > max(children[0].promise, least):
                     label.repeats |= np.uint64(1) << np.uint64(node - 1)
                 promise -= repeat_cost if repeats else 0.0
                 if node == 0 and promise > beam.best[0]:  # kept even where the table promises more for driving on
