@@ -38,7 +38,7 @@ def test_a_shortened_round_claims_only_what_it_covers_and_the_next_lists_more():
     rounds = rounds_below(3000.0, 2900.0, Round(2920.0, 45.0))
     rounds.shorten(10.0)
     assert rounds.current.target == 2945
-    rounds.end(1, 1, 1)
+    rounds.end(1, 1, 1, 1)
     following = rounds.begin(2945.0)
     assert following.listed_loss + 10 >= 3000 - following.target > 55
 

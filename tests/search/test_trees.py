@@ -26,7 +26,7 @@ from profitroute.model.plan import NO_PLAN
 from profitroute.search.guide import build_guide, node_rewards
 from profitroute.search.last_route import Beginnings, LastRouteTree, beginnings
 from profitroute.search.paper_tree import PaperTree
-from profitroute.search.partial_plans import partial_plans
+from profitroute.search.partial_plans import in_bands, partial_plans
 from profitroute.search.plan_tree import PlanTree, loss_to_list, sort_routes
 from profitroute.search.route_tree import RouteTree
 from search_support import check_every_tight_floor, search
@@ -163,15 +163,18 @@ def test_packing_finds_the_best_plan_of_a_case_with_a_least_number_of_vehicles(s
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_last_route_completes_the_best_of_many_beginnings(seed):
-    """Several words of them, and every route is left to the walk."""
+def test_the_last_route_completes_the_best_of_many_beginnings(monkeypatch, seed):
+    """Several words and bands of them, and every route is left to the walk."""
+    monkeypatch.setattr("profitroute.search.partial_plans._LEAST_BAND", 2)
     case = Priced(seed, 5, vehicles=3)
     net = case.net
     routes = sort_routes(case.list_above(-1e12), case.prices_with(case.best_route))
     begun = beginnings(net, routes.pool, math.inf, 10**6)
     masks = np.bitwise_or.reduce(routes.pool.masks[begun.routes], axis=1)
     repeated = np.repeat(np.arange(len(masks)), case.random.choice([1, 30, 70], len(masks)))
-    plans = partial_plans(net.n, masks[repeated], begun.plans.handicap[repeated])
+    order, handicap = in_bands(masks[repeated], begun.plans.handicap[repeated], np.arange(net.n))
+    repeated = repeated[order]
+    plans = partial_plans(net.n, masks[repeated], handicap)
     begun = Beginnings(frozen(begun.routes[repeated], np.int32), frozen(begun.profit[repeated]), plans, math.inf)
     best = max(plan_values(case, 3), default=-math.inf)
     tree = LastRouteTree(net, case.guide, case.table, routes, begun, max(best - 1e-3, worst_value(net)))
@@ -181,7 +184,7 @@ def test_the_last_route_completes_the_best_of_many_beginnings(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_no_beginning_is_missing_below_the_loss_covered(seed):
     random, net = np.random.default_rng(seed), build_network(random_instance(seed))._replace(n=100, vehicles=3)
-    served = random.random((60, 128)) < 0.06
+    served = (random.random((60, 128)) < 0.07) & (np.arange(128) < 100)
     masks, losses = np.packbits(served, axis=1, bitorder="little").view(np.uint64), random.integers(9, size=60)
     listed = Listed(masks, -1.0 * losses, np.zeros(60, np.int32), np.zeros(0, np.int16))
     pool = sort_routes(listed, Prices(np.zeros(100), np.zeros(0), np.zeros(1), Quota((3,)))).pool

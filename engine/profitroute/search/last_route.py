@@ -12,8 +12,9 @@ from profitroute.kernels.network import Network
 from profitroute.kernels.routes import best_rows
 from profitroute.model.plan import Plan
 from profitroute.search.cutoff import cutoff_above
+from profitroute.search.leaves import WORDS_AT_ONCE
 from profitroute.search.packing import Pool, list_pairs
-from profitroute.search.partial_plans import PartialPlans, first_plan, partial_plans
+from profitroute.search.partial_plans import PartialPlans, first_plan, in_bands, partial_plans
 from profitroute.search.plan_tree import SortedRoutes
 from profitroute.search.tree import Slice, Subtree
 from profitroute.search.walk import next_route, open_branches, start_walk
@@ -24,22 +25,22 @@ _PAIRS_A_CALL = 1 << 18
 
 
 class Beginnings(NamedTuple):
-    """The routes of all vehicles but the last: the best for each set of requests, in order of loss."""
+    """The routes of all vehicles but the last: the best for each set of requests, in order of handicap."""
 
     routes: np.ndarray  # [plan, vehicle]: places in the pool
     profit: np.ndarray  # with the surcharge that the last route is spared
-    plans: PartialPlans  # the handicap is the loss
+    plans: PartialPlans  # the handicap is at most the loss
     covered: float  # none that loses less is missing
 
 
 def _pairs_below(pool: Pool, loss: float, most: int, check: Callable[[], object]) -> tuple[np.ndarray, float]:
     """All pairs that lose less than the loss returned, which is lower than the one asked for if they are too many."""
-    room, kept = np.empty((len(pool.loss) + _PAIRS_A_CALL, 2), np.int32), [np.zeros((0, 2), np.int32)]
-    first = 0
+    room, kept = np.empty((2, len(pool.loss) + _PAIRS_A_CALL), np.int32), [np.zeros((0, 2), np.int32)]
+    first, scratch = 0, np.empty(WORDS_AT_ONCE, np.uint64)
     while first < len(pool.loss):
         check()
-        first, count = list_pairs(pool, first, float(loss), room)
-        kept.append(room[:count].copy())
+        first, count = list_pairs(pool, first, float(loss), scratch, room)
+        kept.append(room[:, :count].T.copy())
         if sum(map(len, kept)) > most:
             pairs = np.concatenate(kept)
             losses = pool.loss[pairs].sum(axis=1)
@@ -56,8 +57,9 @@ def beginnings(net: Network, pool: Pool, loss: float, most: int, check: Callable
         routes, loss = _pairs_below(pool, loss, most, check)
     losses, masks = pool.loss[routes].sum(axis=1), np.bitwise_or.reduce(pool.masks[routes], axis=1)
     order = best_rows(masks, -losses)
-    order = order[np.argsort(losses[order], kind="stable")]
-    plans = partial_plans(net.n, masks[order], losses[order])
+    places, handicap = in_bands(masks[order], losses[order], np.argsort(net.opens[1 : net.n + 1], kind="stable"))
+    order = order[places]
+    plans = partial_plans(net.n, masks[order], handicap)
     profit = pool.profit[routes[order]].sum(axis=1) + pool.surcharge
     return Beginnings(frozen(routes[order], np.int32), frozen(profit), plans, loss)
 

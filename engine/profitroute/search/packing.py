@@ -14,19 +14,21 @@ import numpy as np
 
 from profitroute.kernels.compiled import inlined, kernel
 from profitroute.kernels.network import Network
+from profitroute.search.leaves import find_disjoint
 
 LEVEL = np.dtype([("chosen", "i8"), ("next", "i8"), ("end", "i8"), ("lost", "f8"), ("profit", "f8")])
 _SCANS_PER_NODE = 1024
 _SCANS_AT_ONCE = 16
 _SCANS_A_PARTNER = 64
-_SCANS_A_CALL = 100_000_000
+_SCANS_A_CALL = 500_000_000
+_LEAVES_A_SCAN = 6
 
 
 class Pool(NamedTuple):
     """Routes in the order that plans take them, which is by loss."""
 
     masks: np.ndarray
-    first_words: np.ndarray  # of the masks, side by side
+    leaves: np.ndarray  # the same, see leaves.py
     loss: np.ndarray
     profit: np.ndarray
     prices: np.ndarray
@@ -42,8 +44,9 @@ class Packer(NamedTuple):
     levels: np.ndarray
     taken: np.ndarray  # by level: request bits
     partners: np.ndarray  # the later routes that fit with the first
-    partner_words: np.ndarray
+    partner_words: np.ndarray  # the first of each one's mask
     partner_count: np.ndarray  # −1 until they are needed
+    scratch: np.ndarray
     served_by_some: np.ndarray  # by hash of the requests that cannot be declined; all False between uses
     scanned: np.ndarray  # routes looked at since the last node
     best_chosen: np.ndarray  # the best plan's pool routes, ended by −1
@@ -89,16 +92,12 @@ def _first_clear(words: np.ndarray, first: int, end: int, taken: np.uint64) -> i
 @inlined
 def _find_partners(pool: Pool, packer: Packer, most_loss: float) -> None:
     """Few routes fit with any one route, so the levels below it look at those alone."""
-    count, route = 0, packer.levels[0].chosen + 1
-    end = _first_at_least(pool.loss, route, len(pool.loss), most_loss)
-    packer.scanned[0] += end - route
-    while route < end:
-        route = _first_clear(pool.first_words, route, end, packer.taken[1, 0])
-        if route < end and _fits(pool, packer, 1, route):
-            packer.partners[count], packer.partner_words[count] = route, pool.first_words[route]
-            count += 1
-        route += 1
-    packer.partner_count[0] = count
+    first = packer.levels[0].chosen + 1
+    end = _first_at_least(pool.loss, first, len(pool.loss), most_loss)
+    packer.scanned[0] += (end - first) // _LEAVES_A_SCAN
+    packer.partner_count[0] = find_disjoint(pool.leaves, packer.taken[1], first, end, packer.scratch, packer.partners)
+    for place in range(packer.partner_count[0]):
+        packer.partner_words[place] = pool.masks[packer.partners[place], 0]
 
 
 @inlined
@@ -124,7 +123,7 @@ def _keep_completable(net: Network, pool: Pool, packer: Packer, spare: float) ->
     for word in words:
         packer.served_by_some[_hash(packer, word & needed)] = False
     for place in range(kept):
-        words[place] = pool.first_words[packer.partners[place]]
+        words[place] = pool.masks[packer.partners[place], 0]
     packer.partner_count[0], packer.scanned[0] = kept, packer.scanned[0] + _SCANS_A_PARTNER * len(words)
 
 
@@ -201,22 +200,18 @@ def pack(
 
 
 @kernel
-def list_pairs(pool: Pool, first: int, most_loss: float, pairs: np.ndarray) -> tuple[int, int]:
+def list_pairs(pool: Pool, first: int, most_loss: float, scratch: np.ndarray, pairs: np.ndarray) -> tuple[int, int]:
     """Disjoint routes that together lose less, from a first route on, for as long as `pairs` is sure to have room.
 
-    Returns the first route to go on with, and how many pairs there are.
+    Returns the first route to go on with, and how many columns of `pairs` are filled.
     """
     count = scanned = 0
-    while first < len(pool.loss) and count + len(pool.loss) <= len(pairs) and scanned < _SCANS_A_CALL:
-        route, end = first + 1, _first_at_least(pool.loss, first, len(pool.loss), most_loss - pool.loss[first])
-        if end <= route:
+    while first < len(pool.loss) and count + len(pool.loss) <= pairs.shape[1] and scanned < _SCANS_A_CALL:
+        end = _first_at_least(pool.loss, first, len(pool.loss), most_loss - pool.loss[first])
+        if end <= first + 1:
             return len(pool.loss), count
-        scanned += end - route
-        while route < end:
-            route, shared = _first_clear(pool.first_words, route, end, pool.first_words[first]), np.uint64(0)
-            for word in range(pool.masks.shape[1] * (route < end)):
-                shared |= pool.masks[route, word] & pool.masks[first, word]
-            pairs[count, 0], pairs[count, 1] = first, route
-            count, route = count + (route < end and shared == 0), route + 1
-        first += 1
+        for _ in range(find_disjoint(pool.leaves, pool.masks[first], first + 1, end, scratch, pairs[1, count:])):
+            pairs[0, count] = first
+            count += 1
+        first, scanned = first + 1, scanned + end - first
     return first, count

@@ -7,32 +7,44 @@ route must make up for. Each stop of the path has a list of the words of plans, 
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from profitroute.kernels.compiled import frozen, inlined
+from profitroute.search.leaves import as_words, first_set, leaves_of
 
 SURVIVORS = np.dtype([("plans", "u8"), ("word", "u4"), ("handicap", "f4")])  # at most that of the word's first plan
+_BAND_GROWTH, _LEAST_BAND = 1.15, 256  # of the plans so far, from one band to the next; and the plans in one
 
 
 class PartialPlans(NamedTuple):
     handicap: np.ndarray
-    leaves: np.ndarray  # [request, word]: a bit for each plan that leaves the request over
+    leaves: np.ndarray  # see leaves.py
 
 
 ANY_ROUTE = PartialPlans(frozen([0.0]), frozen(np.zeros((0, 1)), np.uint64))
 """For listing: it bars nothing."""
 
 
-def _as_words(bits: np.ndarray) -> np.ndarray:
-    packed = np.packbits(bits, bitorder="little")
-    return np.append(packed, np.zeros(-len(packed) % 8, np.uint8)).view(np.uint64)
-
-
 def partial_plans(n: int, masks: np.ndarray, handicap: np.ndarray) -> PartialPlans:
     """Of plans that serve the requests of these masks."""
-    by_byte = np.ascontiguousarray(np.ascontiguousarray(masks).view(np.uint8).T)
-    leaves = [_as_words(by_byte[request // 8] & (1 << request % 8) == 0) for request in range(n)]
-    return PartialPlans(frozen(handicap), frozen(leaves, np.uint64))
+    return PartialPlans(frozen(handicap), leaves_of(n, masks))
+
+
+def in_bands(masks: np.ndarray, losses: np.ndarray, in_turn: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """An order for plans, and their handicaps in it. `in_turn` has the requests as a route tends to meet them.
+
+    A band of plans with nearly equal losses has the least of them as its handicap, which only lets more routes through.
+    Within it, plans that agree on the first requests lie together, so that a path's survivors fill few words.
+    """
+    order, handicap, keys = np.argsort(losses, kind="stable"), np.sort(losses), np.zeros(len(losses), np.uint64)
+    by_byte = np.ascontiguousarray(np.ascontiguousarray(masks[order]).view(np.uint8).T)
+    for request in in_turn[:32].tolist():
+        keys <<= np.uint64(1)
+        keys |= by_byte[request // 8] >> request % 8 & 1
+    start = int(_LEAST_BAND / (_BAND_GROWTH - 1))
+    while start < len(order):
+        band = slice(start, start := int(start * _BAND_GROWTH))
+        order[band], handicap[band] = order[band][np.argsort(keys[band], kind="stable")], handicap[band][0]
+    return order, handicap
 
 
 def new_survivors(n: int, plans: PartialPlans) -> np.ndarray:
@@ -40,14 +52,14 @@ def new_survivors(n: int, plans: PartialPlans) -> np.ndarray:
     words = plans.leaves.shape[1]
     survivors = np.empty((n + 1) * words + 1, SURVIVORS)
     first = survivors[:words]
-    first["plans"], first["word"] = _as_words(np.ones(len(plans.handicap), np.bool_)), np.arange(words)
+    first["plans"], first["word"] = as_words(np.ones(len(plans.handicap), np.bool_)), np.arange(words)
     first["handicap"] = np.nextafter(plans.handicap[::64].astype(np.float32), -np.inf)
     return survivors
 
 
 @inlined
 def first_plan(entry: Any, bits: np.uint64) -> int:
-    return int(64 * np.int64(entry.word) + np.int64(trailing_zeros(bits)))  # type: ignore[call-arg]
+    return first_set(entry.word, bits)
 
 
 @inlined

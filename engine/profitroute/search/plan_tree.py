@@ -12,6 +12,7 @@ from profitroute.kernels.network import Network
 from profitroute.kernels.routes import prices_paid, select
 from profitroute.model.plan import Plan, Route
 from profitroute.search.cutoff import cutoff_above
+from profitroute.search.leaves import WORDS_AT_ONCE, leaves_of
 from profitroute.search.packing import LEVEL, Packer, Pool, pack
 from profitroute.search.tree import Slice, Subtree
 
@@ -44,7 +45,7 @@ def sort_routes(listed: Listed, prices: Prices) -> SortedRoutes:
     listed, surcharge = select(listed, np.argsort(-listed.values, kind="stable")), float(prices.surcharges[0])
     pool = Pool(
         masks=frozen(listed.masks, np.uint64),
-        first_words=frozen(listed.masks[:, 0], np.uint64),
+        leaves=leaves_of(len(prices.by_request), listed.masks),
         loss=frozen(prices.best_route[0] - listed.values),
         profit=frozen(listed.values + prices_paid(listed.masks, prices.by_request) + surcharge),
         prices=frozen(prices.by_request),
@@ -89,6 +90,7 @@ class _PlanExplorer:
             np.empty(len(self._pool.loss), np.int32),
             np.empty(len(self._pool.loss), np.uint64),
             np.zeros(1, np.int64),
+            np.empty(WORDS_AT_ONCE, np.uint64),
             np.zeros(_HASH_SLOTS, np.bool_),
             np.zeros(1, np.int64),
             np.zeros(net.vehicles, np.int64),

@@ -49,7 +49,7 @@ class Closing:
         self._run, self._workers, self._net, self._resolution = run, workers, net, Resolution(run, net)
         self._annealer, self._checkpointer, self._root = annealer, checkpointer, root
         self._listed_bytes = self._merge_at = 0.0
-        self._work = self._listing_work = 0.0
+        self._work = self._listing_work = self._completing_work = 0.0
         self._cuts = np.zeros((0, 3), np.int64)  # the last round's are likely to serve again
 
     @property
@@ -95,7 +95,7 @@ class Closing:
             current.frontier = Frontier(tree := self._tree_by_lp(current))
             self._finish(current, "search", tuning.lp_node_work(len(tree.routes.values)))
         work, routes = (round(self._listing_work), round(self._work - began)), len(current.listed[0].values)
-        rounds.end(*work, routes)
+        rounds.end(*work, round(self._completing_work), routes)
         self._checkpointer.describe = self._root.describe
         gaps = rounds.top - current.target, rounds.whole_gap
         _log.debug("%.1f s: gap %.1f of %.1f, %d routes, nodes %s", run.seconds, *gaps, routes, work)
@@ -119,7 +119,9 @@ class Closing:
         if tree.beginnings.covered < wanted:
             rounds.shorten(tree.beginnings.covered)
         current.frontier = Frontier(replace(tree, target=current.target), current.open)
+        began = self._work
         self._finish(current, "search", tuning.node_work(self._net))
+        self._completing_work = self._work - began
 
     def _last_route_tree(self, routes: SortedRoutes, loss: float, most: float, target: float) -> LastRouteTree:
         run, walk = self._run, self._route_tree(0, 0.0)

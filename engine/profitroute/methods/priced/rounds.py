@@ -78,14 +78,15 @@ class Rounds:
     def _loss_to_list(self, gap: float, share: float) -> float:
         return max(loss_to_list(gap, self._idle_loss, share), gap - self._most_handicap) if self.packs_by_loss else gap
 
-    def end(self, listing_nodes: int, packing_nodes: int, routes: int) -> None:
+    def end(self, listing_nodes: int, packing_nodes: int, completing_nodes: int, routes: int) -> None:
+        """The nodes for completing plans with a last route are part of those for packing."""
         assert self.current
         self.is_wasteful = listing_nodes > tuning.QUICK_ROUND_NODES + tuning.WASTEFUL_LISTING * routes
         self._played.append((self.top - self.current.target + self.optimism, listing_nodes + packing_nodes))
         self._known, self.current, self._last_seconds = self._played, None, self._run.seconds - self._began
-        # A deeper list costs listing nodes and spares packing nodes; the sum is least where they are alike,
-        # and packing grows faster from round to round.
-        excess = math.log((2 * packing_nodes + tuning.QUICK_ROUND_NODES) / (listing_nodes + tuning.QUICK_ROUND_NODES))
+        # A deeper list spares completing, whose nodes are dearer, and costs all others. Their sum is least when alike.
+        others = listing_nodes + packing_nodes - completing_nodes
+        excess = math.log((2 * completing_nodes + tuning.QUICK_ROUND_NODES) / (others + tuning.QUICK_ROUND_NODES))
         least, most = tuning.LISTED_SHARE_RANGE
         self._listed_share = min(most, max(least, self._listed_share + 0.035 * excess))
 
