@@ -158,7 +158,8 @@ class Closing:
         return run.aside(narrowed, tree, relaxed, lp.cuts, current.target)
 
     def _mix_plans(self, listed: Listed, nodes: int) -> None:
-        seconds = tuning.MIXING_SHARE * nodes * tuning.NODE_WORK / self._workers.threads
+        share = tuning.mixing_share(self._root.rounds.forecast() / max(nodes, 1))
+        seconds = share * nodes * tuning.NODE_WORK / self._workers.threads
         if mixtures := min(round(seconds / self._annealer.mixture_work), tuning.MOST_MIXTURES):
             loss = self._root.prices.best_route[route_kinds(self._net.n, listed)] - listed.values
             best = select(listed, np.argsort(loss, kind="stable")[: tuning.MIXED_ROUTES])

@@ -165,8 +165,7 @@ NODES_BETWEEN_TURNS = 10_000_000  # of the annealer, for each worker
 FIRST_LISTED_SHARE, LISTED_SHARE_RANGE = 0.54, (0.5, 0.85)  # of a round's gap, with two or three vehicles
 LEAST_LISTED_SHARE = 0.5  # of the whole gap: with so much of a list, packing goes all the way
 MIXED_ROUTES = 600  # the best of a round's list, which plans are mixed from before the next
-MIXING_SHARE = 0.4  # of a round's work, for those: a better plan spares much of the far larger round to come
-MOST_MIXTURES = 40
+MOST_MIXTURES = 80
 LOOKING_DEPTH = 3.0  # a round's routes are tried in plans that are down to so many of its gaps below the top
 DEPTH_OF_LISTED, DEPTH_OF_LAST = 1.7, 1.27  # the same with two or three vehicles, and with a search for the last
 VERY_GOOD_SHARE = 0.25  # of a round's gap, that the routes before that last one may lose
@@ -175,3 +174,8 @@ LEAST_LOOKING_NODES = 10  # of the LP's tree
 MOST_BEGINNINGS, BYTES_A_BEGINNING = 4e6, 150  # partial plans that wait for a last route
 LEAST_LIST_BYTES = 2e7
 LONGEST_PROOF = 3600.0  # seconds; without a time limit, a longer one counts as out of reach
+
+
+def mixing_share(growth: float) -> float:
+    """Of a round's work, when the whole gap would take so many times that. A better plan spares much of it."""
+    return min(max(0.4, 0.08 * growth), 1.5)
