@@ -21,7 +21,7 @@ from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import build_network, longest_duration
 from profitroute.kernels.routes import listed_routes
 from profitroute.search.guide import build_guide, node_rewards
-from profitroute.search.last_route import Beginnings, LastRouteTree
+from profitroute.search.last_route import Beginnings, LastRouteTree, beginnings
 from profitroute.search.partial_plans import partial_plans
 from profitroute.search.plan_tree import PlanTree, sort_routes
 from profitroute.search.route_tree import RouteTree
@@ -76,6 +76,28 @@ def test_an_overdue_request_on_the_way_costs_only_its_lateness(seed):
     table = hasty_builder(net, with_idling(net, 1.0), Grid(1.0, 12), reward).build(reward, 0.0)
     assert table.graph.deadline[0] == 1
     check_every_tight_floor(net, build_guide(net, reward), table, best_by_set(instance))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_last_route_may_only_just_afford_to_decline_a_late_request_or_to_serve_it(seed):
+    random = np.random.default_rng(seed)
+    place, rate = random.uniform(20, 40), random.uniform(0.3, 1)
+    revenue = 2 * rate * place * random.uniform(0.5, 1.5)
+    late = Request("late", revenue, 1, Stop(place, 0, (0, 0)), Stop(place, 0, (0, 0)))
+    due = Request("due", 200, 1, Stop(10, 0, (0, 10)), Stop(50, 0, (0, 50)))
+    instance = Instance([Request("other", 50, 1, Stop(-9, 0), Stop(0, 0)), late, due], Fleet(2, 2), Stop(0, 0))
+    instance = replace(instance, costs=Costs(1, 0.1, rate), travel_time=CERTAIN)
+    net, profits, by_request = build_network(instance), best_by_set(instance), np.array([50.0, revenue, 100.0])
+    reward, prices = node_rewards(net, by_request), Prices(by_request, np.zeros(0), np.array([400.0]), Quota((2,)))
+    table = hasty_builder(net, with_idling(net, 1.0), Grid(1.0, 12), reward).build(reward, 0.0)
+    other = listed_routes(net, [(1, 4)])
+    routes = sort_routes(other._replace(values=other.values - by_request[0]), prices)
+    best = profits[1] + max(profits[4], profits[6])
+    tree = LastRouteTree(
+        net, build_guide(net, reward), table, routes, beginnings(net, routes.pool, math.inf, 1), best - 1e-3
+    )
+    assert len(table.overdue.by_gain)
+    assert tree.explorer().explore(tree.root(), -math.inf, 10**6).plan.value == pytest.approx(best)
 
 
 def best_future(net, reward, visited, here, time):

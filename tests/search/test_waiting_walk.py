@@ -144,7 +144,7 @@ def test_the_last_route_of_a_day_is_found_whatever_was_served_before(seed):
         begun = listed_routes(net, [(pickup, pickup + net.n) for pickup in 1 + random.permutation(net.n)[:3]])
         losses = random.uniform(0, 30, 3)  # made up, so that which of them fits matters
         routes = sort_routes(begun._replace(values=best_route - losses), prices)
-        fits = routes.pool.masks & every.first_words == 0
+        fits = routes.pool.masks & every.masks[:, 0] == 0
         if (best := np.where(fits, routes.pool.profit[:, None] + every.profit, -np.inf).max()) > -np.inf:
             last = LastRouteTree(net, guide, table, routes, beginnings(net, routes.pool, math.inf, 9), best - 2 * NOISE)
             assert last.explorer().explore(last.root(), -math.inf, 10**7).plan.value >= best - NOISE

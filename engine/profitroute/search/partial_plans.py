@@ -76,14 +76,18 @@ def least_handicap(plans: PartialPlans, survivors: np.ndarray, step: Any, reques
 
 
 @inlined
-def narrow(plans: PartialPlans, survivors: np.ndarray, step: Any, request: int, slack: float) -> None:
-    """The step picks the request up. No route from here makes up for a handicap of `slack`, so such plans may go."""
+def narrow(plans: PartialPlans, survivors: np.ndarray, step: Any, request: int, flip: int, slack: float) -> None:
+    """Keep the plans that leave the request over, or with a `flip` of −1 those that serve it.
+
+    No route from here makes up for a handicap of `slack`, so such plans may go.
+    """
     leaves, end = plans.leaves[np.uint64(request)], step.survivors_to
     for place in range(step.survivors_from, step.survivors_to):
         entry, kept = survivors[np.uint64(place)], survivors[np.uint64(end)]
         if entry.handicap >= slack:
             break
-        kept.plans, kept.word, kept.handicap = entry.plans & leaves[entry.word], entry.word, entry.handicap
+        kept.plans = entry.plans & (leaves[entry.word] ^ np.uint64(flip))
+        kept.word, kept.handicap = entry.word, entry.handicap
         end += kept.plans != 0
     step.survivors_from, step.survivors_to, step.handicap = step.survivors_to, end, np.inf
     if end > step.survivors_from:

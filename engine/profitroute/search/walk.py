@@ -10,6 +10,7 @@ from profitroute.kernels.timing import advance, clock_of, departure, mean_arriva
 from profitroute.kernels.vehicle import can_carry, has_room, is_in_time
 from profitroute.search.dominance import is_dominated, note_searched, slot_of, stop_key
 from profitroute.search.futures import has_futures, has_no_future, note_future
+from profitroute.search.overdue import best_onward, debt_of_forgotten, is_overdue, pass_requests, pickup_gain
 from profitroute.search.partial_plans import bars_requests, least_handicap, narrow
 from profitroute.search.shortlists import has_shortlists, locate, shortlist
 from profitroute.search.walk_state import AVAILABLE, DEPTH, NODES, ON_BOARD, OPEN, STOPS_LEFT, Guide, Walk
@@ -21,11 +22,6 @@ def _mark(net: Network, walk: Walk, node: int, change: int) -> None:
         walk.state[node - 1 if node <= net.n else node - 1 - net.n] += change
     walk.counters[STOPS_LEFT] -= change
     walk.visited[node >> 6] ^= np.uint64(1) << np.uint64(node & 63)
-
-
-@inlined
-def _is_overdue(table: Table, request: int, time: float) -> bool:
-    return block_at(table, time) >= table.graph.deadline[request]
 
 
 @inlined
@@ -51,8 +47,9 @@ def _visit(net: Network, guide: Guide, table: Table, walk: Walk, node: int, edge
     prefetch(table.graph.edges, hubs[step.hub].first_edge)
     step.forgotten = on_board - hubs[step.hub].size
     step.survivors_from, step.survivors_to, step.handicap = before.survivors_from, before.survivors_to, before.handicap
+    step.passed = before.passed
     if bars_requests(walk.plans) and 0 < node <= net.n:
-        narrow(walk.plans, walk.survivors, step, node - 1, slack)
+        narrow(walk.plans, walk.survivors, step, node - 1, whole(0), slack)
     clock, penalty, step.relief = advance(net, walk.laws, depth - 1, depth, clock_of(before), whole(before.node), node)
     set_clock(step, clock)
     prefetch(walk.shortlists.keys, walk.shortlists.keys.shape[1] * locate(net, table, walk.shortlists, step)[0])
@@ -122,39 +119,13 @@ def _list_candidates(net: Network, table: Table, walk: Walk, need: float) -> int
     return count
 
 
-@inlined
-def _debt(table: Table, request: int, node: int, time: float) -> float:
-    return max(table.overdue.debts[node, request] + table.late_rate * time, table.overdue.least_debts[request])
-
-
-@routine
-def _debt_of_forgotten(net: Network, table: Table, walk: Walk) -> float:
-    """The least that delivering the overdue requests on board costs, over leaving them out."""
-    step, debt = walk.path[walk.counters[DEPTH]], 0.0
-    for request in table.overdue.by_gain:
-        if walk.state[request] == ON_BOARD and _is_overdue(table, request, step.arrival):
-            debt += _debt(table, request, step.node, step.arrival)
-    return debt
-
-
-@routine
-def _best_onward(table: Table, walk: Walk) -> float:
-    """What the relaxed vehicle can earn from a stop that has no row."""
-    step, graph, best = walk.path[walk.counters[DEPTH]], table.graph, -np.inf
-    for edge in range(graph.hubs[step.hub].first_edge, graph.hubs[step.hub + 1].first_edge):
-        node = graph.edges[edge].node
-        onward = completion(table, edge, step.arrival + table.overdue.legs[step.node, node])
-        best = max(best, onward - table.overdue.cost[step.node, node])
-    return best
-
-
 @routine
 def _open_overdue(net: Network, guide: Guide, table: Table, walk: Walk, bottom: int, floor: float) -> None:
     """The stops that have no edge. Leaving an overdue request out of a route leaves one that the table covers."""
     step, overdue = walk.path[walk.counters[DEPTH]], table.overdue
     for request in overdue.by_gain:
         pickup, delivery = request + 1, request + 1 + net.n
-        if walk.state[request] == ON_BOARD and _is_overdue(table, request, step.arrival):
+        if walk.state[request] == ON_BOARD and is_overdue(table, request, step.arrival):
             if is_in_time(net.vehicle, mean_arrival(net, clock_of(step), whole(step.node), delivery)):
                 _push(net, guide, walk, bottom, delivery, whole(-1), step.promise, floor)
         elif step.promise + overdue.best_gain[request] <= floor + step.handicap:
@@ -162,9 +133,8 @@ def _open_overdue(net: Network, guide: Guide, table: Table, walk: Walk, bottom: 
                 break
         elif walk.state[request] == AVAILABLE and can_carry(net.vehicle, step.load + net.load[pickup]):
             time = mean_arrival(net, clock_of(step), whole(step.node), pickup)
-            if _is_overdue(table, request, time) and is_in_time(net.vehicle, time):
-                gain = guide.reward[pickup] + overdue.skip_cost[pickup] - _debt(table, request, pickup, time)
-                gain -= table.late_rate * max(0.0, time - net.closes[pickup])
+            if is_overdue(table, request, time) and is_in_time(net.vehicle, time):
+                gain = pickup_gain(net, guide, table, request, time)
                 _push(net, guide, walk, bottom, pickup, whole(-1), step.promise + gain, floor)
 
 
@@ -172,14 +142,18 @@ def _open_overdue(net: Network, guide: Guide, table: Table, walk: Walk, bottom: 
 def _open_children(net: Network, guide: Guide, table: Table, walk: Walk, threshold: float) -> None:
     """Stack the stops that may come next and can still beat the threshold."""
     step, bottom, overdue = walk.path[walk.counters[DEPTH]], walk.counters[OPEN], table.overdue
-    step.delay_worth, debt = table.idle_cost, _debt_of_forgotten(net, table, walk) if step.forgotten else 0.0
-    least = threshold + step.handicap
-    count = _list_candidates(net, table, walk, least - step.value + debt)
+    step.delay_worth, debt = table.idle_cost, debt_of_forgotten(net, table, walk) if step.forgotten else 0.0
     if len(overdue.by_gain):
         if (step.forgotten or step.promise == np.inf) and not (table.is_shared and step.node == 0):
-            step.promise = step.value + _best_onward(table, walk) - debt
-        if step.forgotten or step.promise + overdue.best_gain[overdue.by_gain[0]] > least:
-            _open_overdue(net, guide, table, walk, bottom, threshold)
+            step.promise = step.value + best_onward(table, walk) - debt
+        if bars_requests(walk.plans) and step.node:
+            pass_requests(net, guide, table, walk, threshold)
+            if step.promise - step.handicap <= threshold:
+                return
+    least = threshold + step.handicap
+    count = _list_candidates(net, table, walk, least - step.value + debt)
+    if len(overdue.by_gain) and (step.forgotten or step.promise + overdue.best_gain[overdue.by_gain[0]] > least):
+        _open_overdue(net, guide, table, walk, bottom, threshold)
     costs = net.cost[np.uint64(step.node)]
     for index in range(count):
         candidate = walk.candidates[index]

@@ -30,6 +30,7 @@ STEP = np.dtype(
         ("survivors_from", "i4"),  # see partial_plans.py
         ("survivors_to", "i4"),
         ("handicap", "f8"),  # the least among them
+        ("passed", "u8"),  # a bit for each request that they all serve, since it is too late for this route
         ("value", "f8"),  # the reduced profit so far
         ("promise", "f8"),  # the table's bound on the whole route
         ("spare", "f8"),  # the simple bound on what can follow

@@ -120,7 +120,7 @@ class Closing:
             rounds.shorten(tree.beginnings.covered)
         current.frontier = Frontier(replace(tree, target=current.target), current.open)
         began = self._work
-        self._finish(current, "search", tuning.node_work(self._net))
+        self._finish(current, "search", tuning.LAST_ROUTE_NODES * tuning.node_work(self._net))
         self._completing_work = self._work - began
 
     def _last_route_tree(self, routes: SortedRoutes, loss: float, most: float, target: float) -> LastRouteTree:
@@ -136,7 +136,7 @@ class Closing:
         if nodes > tuning.QUICK_ROUND_NODES / 2:
             loss, target = tuning.VERY_GOOD_SHARE * gap, top - tuning.DEPTH_OF_LAST * gap
             tree = self._last_route_tree(routes, loss, nodes / 10, target)
-            self._look_for_plans(replace(tree, slice_nodes=20_000), nodes)
+            self._look_for_plans(replace(tree, slice_nodes=20_000), nodes / tuning.LAST_ROUTE_NODES)
 
     def _tree_by_lp(self, current: Round) -> LpTree:
         run, prices, rounds, listed = self._run, self._root.prices, self._root.rounds, current.listed[0]

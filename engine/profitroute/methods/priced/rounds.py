@@ -84,9 +84,9 @@ class Rounds:
         self.is_wasteful = listing_nodes > tuning.QUICK_ROUND_NODES + tuning.WASTEFUL_LISTING * routes
         self._played.append((self.top - self.current.target + self.optimism, listing_nodes + packing_nodes))
         self._known, self.current, self._last_seconds = self._played, None, self._run.seconds - self._began
-        # A deeper list spares completing, whose nodes are dearer, and costs all others. Their sum is least when alike.
+        # A deeper list spares completing, and costs all other nodes. Their sum is least where they are alike.
         others = listing_nodes + packing_nodes - completing_nodes
-        excess = math.log((2 * completing_nodes + tuning.QUICK_ROUND_NODES) / (others + tuning.QUICK_ROUND_NODES))
+        excess = math.log((completing_nodes + tuning.QUICK_ROUND_NODES) / (others + tuning.QUICK_ROUND_NODES))
         least, most = tuning.LISTED_SHARE_RANGE
         self._listed_share = min(most, max(least, self._listed_share + 0.035 * excess))
 

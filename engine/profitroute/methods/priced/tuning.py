@@ -10,6 +10,7 @@ from profitroute.kernels.network import Network
 # The cost model, in work
 
 NODE_WORK = 5e-7  # one node of the walk, with a closed form
+LAST_ROUTE_NODES = 2.0  # as dear as one that also sifts partial plans
 LP_SOLVE_WORK = 0.005
 
 
