@@ -40,7 +40,8 @@ class Annealer:
         self._extra_rewards = np.zeros((len(self._chains), net.n))
         self._step_seconds = tuning.anneal_step_work(net)
         # With hard deadlines and no waits to absorb a delay, good plans lie far apart.
-        self._hot = HOT * (tuning.HOTTER_WITHOUT_SLACK if net.rules.late_chance < 1 and not net.rules.waits else 1)
+        self._is_rugged = net.rules.late_chance < 1 and not net.rules.waits
+        self._hot = HOT * (tuning.HOTTER_WITHOUT_SLACK if self._is_rugged else 1)
         self.first_turn = tuning.first_turn(net.n)
         self.mixture_work = tuning.MIXTURE_TURNS * self.first_turn
         self._turns, self._work_at_last_gain = 0, 0.0
@@ -147,7 +148,7 @@ class Annealer:
 
         None begins within `reserve` seconds of the time limit. Be `eager` when no proof is in reach.
         """
-        share = tuning.annealing_share(self._net.n)
+        share, eager = tuning.annealing_share(self._net.n), eager or self._is_rugged
         share = max(share, tuning.EAGER_SHARE) if eager else share
         while self.work < share * proof_seconds and not self.stalled(patience=4 if eager else 1):
             if self._run.seconds_left < reserve + self._next_turn:

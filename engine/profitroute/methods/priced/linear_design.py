@@ -66,6 +66,11 @@ class LinearDesign:
             plan = self._plan(reward, left_out, grid_until(end, tuning.BLOCK_CHOICES[0]), patience)
             if Budget(budget.memory / 2, min(budget.work, self.memories.work_allowed)).share_taken(plan.size) <= 1:
                 return plan
+        # Forgetting also escapes a service level, which would have barred the late delivery.
+        if self.net.rules.late_chance < 1:
+            plan = self._plan(reward, left_out, grid_until(end, tuning.BLOCK_CHOICES[0]), tuning.PATIENCE_WITH_LEVEL)
+            if budget.share_taken(plan.size) <= 1:
+                return plan
         for blocks in tuning.BLOCK_CHOICES:
             plan = self._plan(reward, left_out, grid_until(end, blocks), tuning.PATIENCE)
             if plan.size.table_bytes <= budget.memory:

@@ -37,7 +37,9 @@ def track_more(run: Run, net: Network, columns: ColumnGeneration, tables: Tables
 
 def memory_pays(run: Run, net: Network, columns: ColumnGeneration, tables: Tables, scale: float) -> bool:
     """Whether repeats hold the LP far above the best plan, in a table that could learn to avoid them."""
-    can_learn = not (net.rules.waits or tables.have_memory or tables.leave_requests_out) and tables.tracked is None
+    if net.rules.waits or net.rules.late_chance < 1:  # a service level leaves it loose whatever it remembers
+        return False
+    can_learn = not (tables.have_memory or tables.leave_requests_out) and tables.tracked is None
     is_far = columns.lp.value - run.cutoff > tuning.GAP_WORTH_REMEMBERING * scale
     return can_learn and is_far and bool(columns.repeats.any())
 

@@ -109,6 +109,7 @@ SLACK_AT_TRACKING = 2.0  # of the LP's gap; with more, its repeats may yet chang
 TRACKED_A_TABLE = 2  # more requests from one such table to the next
 IDLING_AS_EARLY_STOPS = 2.0  # dearer idling tightens the table, and weakens dominance
 PATIENCE = 0.7  # of its reward, that a request's lateness must cost before it is overdue
+PATIENCE_WITH_LEVEL = 2.0  # the same with a service level, if that table fits
 WAITING_STEPS = 700  # of the grid, for a vehicle that waits
 FIRST_MARGIN, PRICING_MARGIN = 0.5, 0.3  # scales: below the table's best route, and later below the true best
 MARGIN_SHARES = (1.0, 0.7, 0.35, 0.0)  # tried in turn until a table fits
@@ -135,7 +136,7 @@ MOST_TABLES = 30
 SEARCHABLE_WITHOUT_TABLE = 14  # requests
 BLIND_SHARE = 0.2  # of the annealing's work, for the bound that forgets the load
 FIRST_BLIND_SHARE = 0.03  # of the time limit, for that bound before a table that leaves requests out
-SURE_SHARE_OF_ROOM = 1.0  # of its first estimate, that leaving requests out adds to the bound at least
+SURE_SHARE_OF_ROOM = 0.5  # of its first estimate, that leaving requests out adds to the bound at least
 LONGEST_BLIND_STEP = 1.0  # work
 
 # A table that remembers some requests
