@@ -4,6 +4,7 @@ import pytest
 
 from profitroute.methods.priced.annealer import Annealer
 from profitroute.methods.priced.closing import Closing
+from profitroute.methods.priced.mixing import Mixer
 from profitroute.runtime.compilation import compile_kernels, is_compiled
 from profitroute.runtime.run import Run
 
@@ -20,6 +21,7 @@ def no_heuristic(monkeypatch):
     """On small cases the heuristic finds the optimum at once, which would hide a proof that prunes too much."""
     for turn in ("_anneal", "_squeeze", "catch_up"):
         monkeypatch.setattr(Annealer, turn, lambda *_, **__: None)
-    monkeypatch.setattr(Closing, "_mix_plans", lambda *_: None)
+    for look in ("mix", "recombine"):
+        monkeypatch.setattr(Mixer, look, lambda *_: None)
     monkeypatch.setattr(Closing, "_look_for_plans", lambda *_, **__: None)
     monkeypatch.setattr(sys.modules["profitroute.solve"], "greedy_routes", lambda _: None)

@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from profitroute.kernels.kinds import network_of, route_kinds, with_surcharge
+from profitroute.kernels.kinds import network_of, with_surcharge
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
-from profitroute.kernels.routes import as_routes, best_per_set, listed_routes, prices_paid, select
+from profitroute.kernels.routes import best_per_set, listed_routes
 from profitroute.methods.priced import tuning
 from profitroute.methods.priced.annealer import Annealer
 from profitroute.methods.priced.fallback import OutOfReach
+from profitroute.methods.priced.mixing import Mixer, by_loss
 from profitroute.methods.priced.root import Root
 from profitroute.methods.priced.rounds import Round
 from profitroute.methods.resolution import Resolution
@@ -48,8 +49,9 @@ class Closing:
     ) -> None:
         self._run, self._workers, self._net, self._resolution = run, workers, net, Resolution(run, net)
         self._annealer, self._checkpointer, self._root = annealer, checkpointer, root
+        self._mixer = Mixer(run, workers, annealer, root)
         self._listed_bytes = self._merge_at = 0.0
-        self._work = self._listing_work = self._completing_work = 0.0
+        self._work = self._listing_work = self._completing_work = self._recombined_at = 0.0
         self._cuts = np.zeros((0, 3), np.int64)  # the last round's are likely to serve again
 
     @property
@@ -100,8 +102,8 @@ class Closing:
         gaps = rounds.top - current.target, rounds.whole_gap
         _log.debug("%.1f s: gap %.1f of %.1f, %d routes, nodes %s", run.seconds, *gaps, routes, work)
         run.check()
+        self._mixer.mix(self._resolution.net, current.listed[0], sum(work))
         self._resolution.after_search()
-        self._mix_plans(current.listed[0], sum(work))
 
     def _pack_by_loss(self, current: Round) -> None:
         run, rounds, walk = self._run, self._root.rounds, self._route_tree(0, 0.0)
@@ -141,10 +143,7 @@ class Closing:
     def _tree_by_lp(self, current: Round) -> LpTree:
         run, prices, rounds, listed = self._run, self._root.prices, self._root.rounds, current.listed[0]
         run.enter("search", "cuts")
-        kinds = route_kinds(self._net.n, listed)
-        profits = listed.values + prices_paid(listed.masks, prices.by_request) + prices.surcharges[kinds]
-        order = np.argsort(prices.best_route[kinds] - listed.values, kind="stable")
-        routes = run.aside(select, listed._replace(values=profits), order)
+        routes = run.aside(by_loss, self._net.n, listed, prices)
         lowest = min(max(run.cutoff, rounds.top - tuning.LOOKING_DEPTH * (rounds.top - current.target)), current.target)
         tree = replace(lp_tree(self._net, routes, prices.quota, rounds.top, lowest, run.gap), cuts=self._cuts)
         relaxed, lp = cut_root(tree, run.check)
@@ -156,14 +155,6 @@ class Closing:
             nodes = self._listing_work * tuning.NODE_WORK / tuning.lp_node_work(len(deeper.routes.values)) / 2
             self._look_for_plans(deeper, tuning.LEAST_LOOKING_NODES + nodes)
         return run.aside(narrowed, tree, relaxed, lp.cuts, current.target)
-
-    def _mix_plans(self, listed: Listed, nodes: int) -> None:
-        share = tuning.mixing_share(self._root.rounds.forecast() / max(nodes, 1))
-        seconds = share * nodes * tuning.NODE_WORK / self._workers.threads
-        if mixtures := min(round(seconds / self._annealer.mixture_work), tuning.MOST_MIXTURES):
-            loss = self._root.prices.best_route[route_kinds(self._net.n, listed)] - listed.values
-            best = select(listed, np.argsort(loss, kind="stable")[: tuning.MIXED_ROUTES])
-            self._annealer.improve_from(as_routes(best), mixtures)
 
     def _keep(self, listed: Listed) -> None:
         self._round.listed.append(listed)
@@ -198,6 +189,9 @@ class Closing:
             if frontier.finished:
                 break
             self._let_annealer_catch_up()
+            if current.stage == "listing" and self._work > self._recombined_at + tuning.NODES_BETWEEN_RECOMBININGS:
+                self._mixer.recombine(self._resolution.net, current.listed)  # the listing may never end
+                self._recombined_at = tuning.RECOMBINING_GROWTH * self._work
 
     def _let_annealer_catch_up(self) -> None:
         run, seconds_a_node = self._run, tuning.NODE_WORK / self._workers.count

@@ -168,6 +168,11 @@ FIRST_LISTED_SHARE, LISTED_SHARE_RANGE = 0.54, (0.5, 0.85)  # of a round's gap, 
 LEAST_LISTED_SHARE = 0.5  # of the whole gap: with so much of a list, packing goes all the way
 MIXED_ROUTES = 600  # the best of a round's list, which plans are mixed from before the next
 MOST_MIXTURES = 80
+RECOMBINED_ROUTES, RECOMBINING_NODES = (
+    100_000,
+    40,
+)  # listed or met by the annealing; of the LP's tree over them
+NODES_BETWEEN_RECOMBININGS, RECOMBINING_GROWTH = 30_000_000, 1.1  # while listing: at least, and of all nodes so far
 LOOKING_DEPTH = 3.0  # a round's routes are tried in plans that are down to so many of its gaps below the top
 DEPTH_OF_LISTED, DEPTH_OF_LAST = 1.7, 1.27  # the same with two or three vehicles, and with a search for the last
 VERY_GOOD_SHARE = 0.25  # of a round's gap, that the routes before that last one may lose

@@ -1,0 +1,36 @@
+import pytest
+
+from exhaustive import optimum
+from profitroute import generate, solve
+from profitroute.kernels.routes import listed_routes
+from profitroute.methods.priced.annealer import Annealer
+from profitroute.methods.priced.closing import Closing
+from profitroute.methods.priced.mixing import Mixer
+from profitroute.methods.priced.root import Root
+
+RECOMBINE = Mixer.recombine
+
+
+class Recombined(Exception):
+    pass
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_routes_met_in_different_plans_are_put_together(no_heuristic, monkeypatch, seed):
+    instance = generate("FS", 6, "regular", seed, vehicles=4)
+    best = solve(instance, workers=1)
+    assert best.objective == pytest.approx(optimum(instance))
+    values = []
+
+    def recombine_instead(closing):
+        for routes in (best.routes[:1], best.routes[1:]):
+            monkeypatch.setattr(Annealer, "harvest", lambda *_, met=routes: listed_routes(closing._net, met))
+            RECOMBINE(closing._mixer, closing._net, [])
+            values.append(closing._run.best.value)
+        raise Recombined
+
+    monkeypatch.setattr(Root, "another_round_pays", lambda _: True)
+    monkeypatch.setattr(Closing, "list_routes", recombine_instead)
+    with pytest.raises(Recombined):
+        solve(instance, workers=1)
+    assert values[0] < values[1] - 1 and values[1] == pytest.approx(best.objective)
