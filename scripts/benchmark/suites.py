@@ -50,6 +50,7 @@ HARD_WINDOW_SETS = {
     "Li & Lim, series 1": _hard(r"l[rc]+1\d\d"),
     "Li & Lim, series 2": _hard(r"l[rc]+2\d\d"),
 }
+LONG_PROOFS = ("n50-FX-regular", "n50-FX-wide", "n50-FX-wide-seed1", "n50-FL-regular@120", "n50-RL-regular@120")
 LADDER = [f"n{requests}-FL-regular-seed1" for requests in range(6, 15)]
 
 GROUPS: dict[str, list[Job]] = {
@@ -87,7 +88,7 @@ SUITES: dict[str, list[Job]] = {
     **GROUPS,
     "baseline": _again("baseline", "n50-L", "fresh-L", "n50-X", "fresh-X"),
     "threads": _again("threads", "n50-L"),
-    "one-worker": _again("one-worker", "n50-L", "n50-X"),
+    "one-worker": [Job("one-worker", instance, 300) for instance in LONG_PROOFS],
     "paper-proof": [Job(role, instance, 120) for instance in LADDER for role in ("priced", "paper")],
     "peers": _beside(PAPER_PEERS, "n50-L", "cities"),
     "day-peers": _beside(PEERS, "days", "pallets"),

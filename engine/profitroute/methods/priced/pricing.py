@@ -168,7 +168,7 @@ class ColumnGeneration:
 
     def _step(self, tables: FleetTables, width: int, stay: bool) -> None:
         """Each thread tries a stride of its own and searches routes there. With `stay`, one searches at the centre."""
-        n, threads, scale = self._net.n, min(self._workers.threads, tuning.MOST_PROBES), self._scale
+        n, threads, scale = self._net.n, min(self._workers.threads, tuning.probes(self._net, width)), self._scale
         vehicles = max(1, min(sum(self._case.quota.vehicles), round(2 * self.lp.vehicles[-1])))
         softness = max(min(self._slack(), self._widest_gap) / (10 * vehicles), tuning.LEAST_SOFTNESS * scale)
         before, most = self._master.smooth_bound(softness), tuning.COLUMNS_A_SEARCH + width // 50

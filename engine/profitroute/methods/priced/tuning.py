@@ -78,7 +78,7 @@ COLUMNS_A_REQUEST = 10  # that the LP keeps
 NARROWEST_BEAM, WIDEST_BEAM = 200, 20_000  # partial routes
 BEAM_A_TABLE_WORK = 2000  # partial routes more, for each unit of work that a table takes
 SKETCH_STEPS, TABLE_STEPS = 25, 100  # the most proximal steps with one guide
-MOST_PROBES = 8  # threads in one step; more would only wait for the LP
+MOST_PROBES, BEAM_A_PROBE = 8, 800  # threads in one step, and partial routes that make each worth its while
 KINDS_A_PROBE, ROUTES_LENT = 3, 5  # kinds of vehicle that search in it, and routes that each hands to the rest
 SETTLED_SHARE = 0.03  # of the gap, that better prices may still gain when the steps stop
 TRUST_GROWTH, TRUST_SHRINKING = 1.3, 0.35  # of the prices' range after a better table, and of a move to a worse one
@@ -88,6 +88,11 @@ REPEAT_COST = 0.1  # scales that such a route pays for each repeat
 TABLES_BEFORE_CHEAPER_REPEATS = 2
 WASTEFUL_LISTING = 500  # nodes for each listed route, about ten times the usual; then too, repeats get cheaper
 NEAR_BEST = 0.1  # scales by which a route may miss the best and still go to the LP
+
+
+def probes(net: Network, width: int) -> int:
+    """Each adds to the serial work of the LP and the proximal step, which only a dear beam repays."""
+    return MOST_PROBES if net.rules.waits or len(net.kinds) > 1 else min(max(width // BEAM_A_PROBE, 1), MOST_PROBES)
 
 
 def widest_beam(net: Network, table: float) -> int:
