@@ -44,7 +44,7 @@ def compile_kernels(run: Run, cores: int) -> None:
             with lock.acquire(timeout=0.1):
                 if not is_compiled():
                     _compile_in_children(
-                        run, [["walks"], ["root", "others"]] if cores > 1 else [["walks", "root", "others"]]
+                        run, [["rounds"], ["root", "others"]] if cores > 1 else [["rounds", "root", "others"]]
                     )
                 return
         except filelock.Timeout:
@@ -106,7 +106,7 @@ def _warm_up_root() -> None:
 
 
 if __name__ == "__main__":
-    from profitroute.search.warm_up import warm_up_other_searches, warm_up_walks
+    from profitroute.search.warm_up import warm_up_other_searches, warm_up_rounds
 
     for name in sys.argv[1:]:
-        {"walks": warm_up_walks, "others": warm_up_other_searches, "root": _warm_up_root}[name]()
+        {"rounds": warm_up_rounds, "others": warm_up_other_searches, "root": _warm_up_root}[name]()

@@ -26,7 +26,7 @@ def toy_network() -> Network:
     return build_network(Instance([request], Fleet(1, 1.0), Stop(0.0, 0.0)))
 
 
-def warm_up_walks() -> None:
+def warm_up_rounds() -> None:
     net = toy_network()
     guide, table = build_guide(net, node_rewards(net, _PRICES.by_request)), no_table(net)
     routes = RouteTree(net, guide, table, 0.0)
@@ -35,18 +35,18 @@ def warm_up_walks() -> None:
     pool = sort_routes(listed, _PRICES)
     tree = LastRouteTree(net, guide, table, pool, beginnings(net._replace(vehicles=2), pool.pool, np.inf, 1), 0.0)
     tree.explorer().explore(tree.root(), 0.0, 10)
+    plans = PlanTree(net, sort_routes(listed_routes(net, [(1, 2)]), _PRICES), 0.0)
+    plans.explorer().explore(plans.root(), 0.0, 10)
+    beginnings(net, plans.routes.pool, 1.0, 1)
+    charges(frozen([[1]], np.uint64), np.arange(1), np.zeros(1), np.zeros((0, 3), np.int64), np.zeros(0))
 
 
 def warm_up_other_searches() -> None:
     net, tree = toy_network(), PaperTree(toy_network())
     beam_routes(net, np.zeros(3), no_table(net), 1, 0, np.inf, stopping=bool)
-    charges(frozen([[1]], np.uint64), np.arange(1), np.zeros(1), np.zeros((0, 3), np.int64), np.zeros(0))
     tree.explorer().explore(tree.root(), 0.0, 10)
-    plans = PlanTree(net, sort_routes(listed_routes(net, [(1, 2)]), _PRICES), 0.0)
-    plans.explorer().explore(plans.root(), 0.0, 10)
-    beginnings(net, plans.routes.pool, 1.0, 1)
 
 
 def warm_up_trees() -> None:
-    warm_up_walks()
+    warm_up_rounds()
     warm_up_other_searches()
