@@ -1,5 +1,6 @@
 """Compiling the kernels on first use: once a machine, in child processes, so that the run can still be stopped."""
 
+import gc
 import hashlib
 import os
 import platform
@@ -44,7 +45,7 @@ def compile_kernels(run: Run, cores: int) -> None:
             with lock.acquire(timeout=0.1):
                 if not is_compiled():
                     _compile_in_children(
-                        run, [["rounds"], ["root", "others"]] if cores > 1 else [["rounds", "root", "others"]]
+                        run, [["rounds"], ["root", "paper"]] if cores > 1 else [["rounds", "root", "paper"]]
                     )
                 return
         except filelock.Timeout:
@@ -106,7 +107,8 @@ def _warm_up_root() -> None:
 
 
 if __name__ == "__main__":
-    from profitroute.search.warm_up import warm_up_other_searches, warm_up_rounds
+    from profitroute.search.warm_up import warm_up_paper, warm_up_rounds
 
+    gc.disable()  # the compiler keeps most of what it makes, so collecting only costs time
     for name in sys.argv[1:]:
-        {"rounds": warm_up_rounds, "others": warm_up_other_searches, "root": _warm_up_root}[name]()
+        {"rounds": warm_up_rounds, "paper": warm_up_paper, "root": _warm_up_root}[name]()

@@ -12,9 +12,9 @@ from profitroute.kernels.network import Network
 from profitroute.kernels.routes import best_rows
 from profitroute.model.plan import Plan
 from profitroute.search.cutoff import cutoff_above
-from profitroute.search.leaves import WORDS_AT_ONCE
+from profitroute.search.leaves import WORDS_AT_ONCE, first_set
 from profitroute.search.packing import Pool, list_pairs
-from profitroute.search.partial_plans import PartialPlans, first_plan, in_bands, partial_plans
+from profitroute.search.partial_plans import PartialPlans, in_bands, partial_plans
 from profitroute.search.plan_tree import SortedRoutes
 from profitroute.search.tree import Slice, Subtree
 from profitroute.search.walk import next_route, open_branches, start_walk
@@ -94,7 +94,7 @@ def _complete(
                 if net.required[request] and walk.state[request] == AVAILABLE:
                     bits &= ~walk.plans.leaves[request, entry.word]
             while bits:
-                plan, bits = first_plan(entry, bits), bits & (bits - np.uint64(1))
+                plan, bits = first_set(entry.word, bits), bits & (bits - np.uint64(1))
                 if profit + profits[plan] > cutoff:
                     best, cutoff = plan, profit + profits[plan]
         for position in range(walk.counters[DEPTH] * (cutoff > before)):

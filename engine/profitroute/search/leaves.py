@@ -3,6 +3,8 @@
 The sets that share nothing with a route are then found 64 at a time, by one AND for each of the route's requests.
 """
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
@@ -16,10 +18,15 @@ def as_words(bits: np.ndarray) -> np.ndarray:
     return np.append(packed, np.zeros(-len(packed) % 8, np.uint8)).view(np.uint64)
 
 
+def serving(masks: np.ndarray, requests: Iterable[int]) -> Iterator[np.ndarray]:
+    """For each request, which sets hold it."""
+    by_byte = np.ascontiguousarray(np.ascontiguousarray(masks).view(np.uint8).T)
+    return (by_byte[request // 8] & (1 << request % 8) != 0 for request in requests)
+
+
 def leaves_of(n: int, masks: np.ndarray) -> np.ndarray:
     """[request, word]."""
-    by_byte = np.ascontiguousarray(np.ascontiguousarray(masks).view(np.uint8).T)
-    return frozen([as_words(by_byte[request // 8] & (1 << request % 8) == 0) for request in range(n)], np.uint64)
+    return frozen([as_words(~serves) for serves in serving(masks, range(n))], np.uint64)
 
 
 @inlined

@@ -17,6 +17,7 @@ from profitroute.search.branching import Decision, apply_decision, branches
 from profitroute.search.cutoff import cutoff_above
 from profitroute.search.tree import Slice, Subtree
 
+NO_CUTS = np.zeros((0, 3), np.int64)
 _ROOT_ROUNDS, _NODE_ROUNDS = 60, 2  # of cuts
 _TAILING_OFF = 0.015  # the share of the gap that three rounds of cuts must close
 _REMEMBERED = 64  # nodes whose routes an explorer keeps for their children
@@ -48,13 +49,15 @@ class LpTree:
         return PoolLp(self.pool, self.cuts, 2 * (self.top - self.target) + abs(self.top))
 
 
-def lp_tree(net: Network, routes: Listed, quota: Quota, top: float, target: float, gap: float = 0.0) -> LpTree:
+def lp_tree(
+    net: Network, routes: Listed, quota: Quota, top: float, target: float, gap: float = 0.0, cuts: np.ndarray = NO_CUTS
+) -> LpTree:
     """Over routes that are valued at their profit, the most promising first."""
     least, most = quota.ranges()
     rows = frozen(np.append(net.required, least)), frozen(np.append(np.ones(net.n), most))
     routes = Listed._make(frozen(part, part.dtype) for part in routes)
     pool = RoutePool(routes.masks, routes.values, frozen(route_kinds(net.n, routes), np.int64), *rows, net.n)
-    return LpTree(pool, routes, np.zeros((0, 3), np.int64), top, target, gap)
+    return LpTree(pool, routes, cuts, top, target, gap)
 
 
 def cut_root(tree: LpTree, pulse: Callable[[], object]) -> tuple[Relaxed, PoolLp]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from profitroute.kernels.compiled import frozen, inlined
-from profitroute.search.leaves import as_words, first_set, leaves_of
+from profitroute.search.leaves import as_words, first_set, leaves_of, serving
 
 SURVIVORS = np.dtype([("plans", "u8"), ("word", "u4"), ("handicap", "f4")])  # at most that of the word's first plan
 _BAND_GROWTH, _LEAST_BAND = 1.15, 256  # of the plans so far, from one band to the next; and the plans in one
@@ -35,11 +35,11 @@ def in_bands(masks: np.ndarray, losses: np.ndarray, in_turn: np.ndarray) -> tupl
     A band of plans with nearly equal losses has the least of them as its handicap, which only lets more routes through.
     Within it, plans that agree on the first requests lie together, so that a path's survivors fill few words.
     """
-    order, handicap, keys = np.argsort(losses, kind="stable"), np.sort(losses), np.zeros(len(losses), np.uint64)
-    by_byte = np.ascontiguousarray(np.ascontiguousarray(masks[order]).view(np.uint8).T)
-    for request in in_turn[:32].tolist():
+    order = np.argsort(losses, kind="stable")
+    handicap, keys = losses[order], np.zeros(len(losses), np.uint64)
+    for serves in serving(masks[order], in_turn[:32].tolist()):
         keys <<= np.uint64(1)
-        keys |= by_byte[request // 8] >> request % 8 & 1
+        keys |= serves
     start = int(_LEAST_BAND / (_BAND_GROWTH - 1))
     while start < len(order):
         band = slice(start, start := int(start * _BAND_GROWTH))
@@ -58,11 +58,6 @@ def new_survivors(n: int, plans: PartialPlans) -> np.ndarray:
 
 
 @inlined
-def first_plan(entry: Any, bits: np.uint64) -> int:
-    return first_set(entry.word, bits)
-
-
-@inlined
 def least_handicap(plans: PartialPlans, survivors: np.ndarray, step: Any, request: int, slack: float) -> float:
     """Among the plans that fit the path and the request. Anything from `slack` on may count as infinite."""
     leaves = plans.leaves[np.uint64(request)]
@@ -71,7 +66,7 @@ def least_handicap(plans: PartialPlans, survivors: np.ndarray, step: Any, reques
         if entry.handicap >= slack:
             break
         if entry.plans & leaves[entry.word]:
-            return plans.handicap[first_plan(entry, entry.plans & leaves[entry.word])]
+            return plans.handicap[first_set(entry.word, entry.plans & leaves[entry.word])]
     return np.inf
 
 
@@ -92,7 +87,7 @@ def narrow(plans: PartialPlans, survivors: np.ndarray, step: Any, request: int, 
     step.survivors_from, step.survivors_to, step.handicap = step.survivors_to, end, np.inf
     if end > step.survivors_from:
         entry = survivors[np.uint64(step.survivors_from)]
-        step.handicap = plans.handicap[first_plan(entry, entry.plans)]
+        step.handicap = plans.handicap[first_set(entry.word, entry.plans)]
 
 
 @inlined

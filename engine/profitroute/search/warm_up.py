@@ -8,7 +8,6 @@ from profitroute.bounds.quota import Quota
 from profitroute.bounds.table import no_table
 from profitroute.kernels.compiled import frozen
 from profitroute.kernels.network import Network, build_network
-from profitroute.kernels.routes import listed_routes
 from profitroute.model.instance import Instance
 from profitroute.model.parts import Fleet, Request, Stop
 from profitroute.search.beam import beam_routes
@@ -35,18 +34,18 @@ def warm_up_rounds() -> None:
     pool = sort_routes(listed, _PRICES)
     tree = LastRouteTree(net, guide, table, pool, beginnings(net._replace(vehicles=2), pool.pool, np.inf, 1), 0.0)
     tree.explorer().explore(tree.root(), 0.0, 10)
-    plans = PlanTree(net, sort_routes(listed_routes(net, [(1, 2)]), _PRICES), 0.0)
+    plans = PlanTree(net, pool, 0.0)
     plans.explorer().explore(plans.root(), 0.0, 10)
-    beginnings(net, plans.routes.pool, 1.0, 1)
+    beginnings(net, pool.pool, 1.0, 1)
     charges(frozen([[1]], np.uint64), np.arange(1), np.zeros(1), np.zeros((0, 3), np.int64), np.zeros(0))
+    beam_routes(net, np.zeros(3), table, 1, 0, np.inf, stopping=bool)
 
 
-def warm_up_other_searches() -> None:
-    net, tree = toy_network(), PaperTree(toy_network())
-    beam_routes(net, np.zeros(3), no_table(net), 1, 0, np.inf, stopping=bool)
+def warm_up_paper() -> None:
+    tree = PaperTree(toy_network())
     tree.explorer().explore(tree.root(), 0.0, 10)
 
 
 def warm_up_trees() -> None:
     warm_up_rounds()
-    warm_up_other_searches()
+    warm_up_paper()

@@ -25,7 +25,7 @@ from profitroute.runtime.workers import Workers
 from profitroute.search.fleet_tree import FleetTree
 from profitroute.search.guide import build_guide, node_rewards
 from profitroute.search.last_route import LastRouteTree, beginnings
-from profitroute.search.lp_tree import LpTree, cut_root, lp_tree, narrowed
+from profitroute.search.lp_tree import NO_CUTS, LpTree, cut_root, lp_tree, narrowed
 from profitroute.search.plan_tree import PlanTree, SortedRoutes, sort_routes
 from profitroute.search.route_tree import RouteTree
 from profitroute.search.tree import Tree
@@ -51,8 +51,8 @@ class Closing:
         self._annealer, self._checkpointer, self._root = annealer, checkpointer, root
         self._mixer = Mixer(run, workers, annealer, root)
         self._listed_bytes = self._merge_at = 0.0
-        self._work = self._listing_work = self._completing_work = self._recombined_at = 0.0
-        self._cuts = np.zeros((0, 3), np.int64)  # the last round's are likely to serve again
+        self._work = self._listing_work = self._recombined_at = 0.0
+        self._cuts = NO_CUTS  # the last round's are likely to serve again
 
     @property
     def _round(self) -> Round:
@@ -92,12 +92,13 @@ class Closing:
     def pack_routes(self) -> None:
         run, rounds, current, began = self._run, self._root.rounds, self._round, self._work
         if rounds.packs_by_loss:
-            self._pack_by_loss(current)
+            completing_work = self._pack_by_loss(current)
         else:
+            completing_work = 0.0
             current.frontier = Frontier(tree := self._tree_by_lp(current))
             self._finish(current, "search", tuning.lp_node_work(len(tree.routes.values)))
         work, routes = (round(self._listing_work), round(self._work - began)), len(current.listed[0].values)
-        rounds.end(*work, round(self._completing_work), routes)
+        rounds.end(*work, round(completing_work), routes)
         self._checkpointer.describe = self._root.describe
         gaps = rounds.top - current.target, rounds.whole_gap
         _log.debug("%.1f s: gap %.1f of %.1f, %d routes, nodes %s", run.seconds, *gaps, routes, work)
@@ -105,7 +106,8 @@ class Closing:
         self._mixer.mix(self._resolution.net, current.listed[0], sum(work))
         self._resolution.after_search()
 
-    def _pack_by_loss(self, current: Round) -> None:
+    def _pack_by_loss(self, current: Round) -> float:
+        """Returns the part of its work that went into last routes."""
         run, rounds, walk = self._run, self._root.rounds, self._route_tree(0, 0.0)
         routes = run.aside(sort_routes, current.listed[0], self._root.prices)
         if current.stage == "packing":
@@ -123,7 +125,7 @@ class Closing:
         current.frontier = Frontier(replace(tree, target=current.target), current.open)
         began = self._work
         self._finish(current, "search", tuning.LAST_ROUTE_NODES * tuning.node_work(self._net))
-        self._completing_work = self._work - began
+        return self._work - began
 
     def _last_route_tree(self, routes: SortedRoutes, loss: float, most: float, target: float) -> LastRouteTree:
         run, walk = self._run, self._route_tree(0, 0.0)
@@ -145,7 +147,7 @@ class Closing:
         run.enter("search", "cuts")
         routes = run.aside(by_loss, self._net.n, listed, prices)
         lowest = min(max(run.cutoff, rounds.top - tuning.LOOKING_DEPTH * (rounds.top - current.target)), current.target)
-        tree = replace(lp_tree(self._net, routes, prices.quota, rounds.top, lowest, run.gap), cuts=self._cuts)
+        tree = lp_tree(self._net, routes, prices.quota, rounds.top, lowest, run.gap, self._cuts)
         relaxed, lp = cut_root(tree, run.check)
         self._cuts, self._work = lp.cuts, self._work + lp.solves * tuning.LP_SOLVE_WORK / tuning.NODE_WORK
         self._root.cases.tighten(max(relaxed.bound, current.target))

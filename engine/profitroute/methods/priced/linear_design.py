@@ -1,5 +1,6 @@
 """Planning the table of a vehicle that never waits."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,21 +62,23 @@ class LinearDesign:
         if self._served:
             return self._served
         end = horizon(self.net, reward)
-        # Forgetting an overdue request also wipes a memory, so a table that has one should be slow to forget.
-        for patience in tuning.PATIENCE_WITH_MEMORY if self.memories.work_allowed else ():
+        for patience, allowed in self._longer_patience(budget):
             plan = self._plan(reward, left_out, grid_until(end, tuning.BLOCK_CHOICES[0]), patience)
-            if Budget(budget.memory / 2, min(budget.work, self.memories.work_allowed)).share_taken(plan.size) <= 1:
-                return plan
-        # Forgetting also escapes a service level, which would have barred the late delivery.
-        if self.net.rules.late_chance < 1:
-            plan = self._plan(reward, left_out, grid_until(end, tuning.BLOCK_CHOICES[0]), tuning.PATIENCE_WITH_LEVEL)
-            if budget.share_taken(plan.size) <= 1:
+            if allowed.share_taken(plan.size) <= 1:
                 return plan
         for blocks in tuning.BLOCK_CHOICES:
             plan = self._plan(reward, left_out, grid_until(end, blocks), tuning.PATIENCE)
             if plan.size.table_bytes <= budget.memory:
                 break
         return plan
+
+    def _longer_patience(self, budget: Budget) -> Iterator[tuple[float, Budget]]:
+        """Where a table should be slow to forget an overdue request, and what such a table may take."""
+        if self.memories.work_allowed:  # forgetting also wipes a memory
+            allowed = Budget(budget.memory / 2, min(budget.work, self.memories.work_allowed))
+            yield from ((patience, allowed) for patience in tuning.PATIENCE_WITH_MEMORY)
+        if self.net.rules.late_chance < 1:  # it escapes a service level, which would have barred the late delivery
+            yield tuning.PATIENCE_WITH_LEVEL, budget
 
     def _plan(self, reward: np.ndarray, left_out: np.ndarray, grid: Grid, patience: float) -> "_Plan":
         net = self.net

@@ -1,7 +1,5 @@
 """Looking for a better plan among a round's routes. It proves nothing, but spares much of the rounds to come."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from profitroute.bounds.prices import Prices
@@ -15,7 +13,7 @@ from profitroute.methods.priced.root import Root
 from profitroute.parallel.frontier import Frontier
 from profitroute.runtime.run import Run
 from profitroute.runtime.workers import Workers
-from profitroute.search.lp_tree import cut_root, lp_tree, narrowed
+from profitroute.search.lp_tree import NO_CUTS, cut_root, lp_tree, narrowed
 
 
 def _paid(n: int, routes: Listed, prices: Prices) -> np.ndarray:
@@ -34,7 +32,7 @@ class Mixer:
     def __init__(self, run: Run, workers: Workers, annealer: Annealer, root: Root) -> None:
         self._run, self._workers, self._annealer, self._root = run, workers, annealer, root
         self._kept: tuple[Network, Listed] | None = None  # valued on that lattice
-        self._cuts = np.zeros((0, 3), np.int64)
+        self._cuts = NO_CUTS
 
     def mix(self, net: Network, listed: Listed, nodes: int) -> None:
         """After a round that took so many nodes."""
@@ -54,7 +52,7 @@ class Mixer:
         run.enter("search", "a better plan")
         met = self._annealer.harvest(tuning.RECOMBINED_ROUTES)
         routes, target = run.aside(self._pool, net, lists, met), max(run.cutoff, rounds.worst)
-        tree = replace(lp_tree(net, routes, self._root.prices.quota, rounds.top, target, run.gap), cuts=self._cuts)
+        tree = lp_tree(net, routes, self._root.prices.quota, rounds.top, target, run.gap, self._cuts)
         relaxed, lp = cut_root(tree, run.check)
         self._kept, self._cuts = (net, routes), lp.cuts
         self._workers.search_plans(Frontier(narrowed(tree, relaxed, lp.cuts, target)), nodes=tuning.RECOMBINING_NODES)

@@ -126,7 +126,7 @@ REQUESTS_A_ROUTE = 8
 MOST_REQUESTS_FOR_A_TABLE = 400  # planning one takes cubic time
 TABLE_SHARE_OF_MEMORY = 0.85  # the rest is for listed routes
 LEAST_TABLE_BYTES = 1e6
-ROOM_WORTH_RAY = 1.5  # a table that is short of memory takes Ray's, if that gives it so many times as much
+ROOM_WORTH_RAY = 1.15  # a table that is short of memory takes Ray's, if that gives it so many times as much
 TABLE_SHARE_OF_TIME = 0.25  # of the time limit, for one table
 LONGEST_TABLE = 600.0  # seconds, without a time limit
 FIRST_SKETCH_BYTES = 50_000  # for each request
@@ -173,10 +173,8 @@ FIRST_LISTED_SHARE, LISTED_SHARE_RANGE = 0.54, (0.5, 0.85)  # of a round's gap, 
 LEAST_LISTED_SHARE = 0.5  # of the whole gap: with so much of a list, packing goes all the way
 MIXED_ROUTES = 600  # the best of a round's list, which plans are mixed from before the next
 MOST_MIXTURES = 80
-RECOMBINED_ROUTES, RECOMBINING_NODES = (
-    100_000,
-    40,
-)  # listed or met by the annealing; of the LP's tree over them
+RECOMBINED_ROUTES = 100_000  # listed, or met by the annealing
+RECOMBINING_NODES = 40  # of the LP's tree over them
 NODES_BETWEEN_RECOMBININGS, RECOMBINING_GROWTH = 30_000_000, 1.1  # while listing: at least, and of all nodes so far
 LOOKING_DEPTH = 3.0  # a round's routes are tried in plans that are down to so many of its gaps below the top
 DEPTH_OF_LISTED, DEPTH_OF_LAST = 1.7, 1.27  # the same with two or three vehicles, and with a search for the last
