@@ -6,6 +6,7 @@ import numpy as np
 
 from profitroute.bounds.simple import worst_value
 from profitroute.heuristic.chain import Chain, build_geography
+from profitroute.heuristic.mixtures import Mixtures
 from profitroute.kernels.kinds import marked_route, split_route
 from profitroute.kernels.lattice import finer
 from profitroute.kernels.listed import Listed
@@ -43,7 +44,7 @@ class Annealer:
         self._is_rugged = net.rules.late_chance < 1 and not net.rules.waits
         self._hot = HOT * (tuning.HOTTER_WITHOUT_SLACK if self._is_rugged else 1)
         self.first_turn = tuning.first_turn(net.n)
-        self.mixture_work = tuning.MIXTURE_TURNS * self.first_turn
+        self.generation_work, self._parents = tuning.GENERATION_TURNS * self.first_turn, list[Plan]()
         self._turns, self._work_at_last_gain = 0, 0.0
 
     @property
@@ -95,27 +96,43 @@ class Annealer:
                 self._anneal([run.best.routes], self.first_turn, self._hot, COLD)
                 return
 
-    def improve_from(self, routes: Sequence[Route], mixtures: int = tuning.MIXTURES) -> None:
-        """Anneal gently from mixtures of promising routes, such as an LP's."""
-        for _ in range(mixtures):
-            self._anneal([self._mixture(routes) for _ in self._chains], self.mixture_work, WARM / 2, COLD)
+    def improve_from(self, routes: Sequence[Route]) -> None:
+        """Anneal gently from mixtures of a few promising routes, such as an LP's."""
+        mixtures = Mixtures(self._net, listed_routes(self._net, routes), self.cost_scale, self._random)
+        for _ in range(tuning.MIXTURES):
+            starts = [mixtures.afresh(tuning.MIXING_NOISE) for _ in self._chains]
+            self._anneal(starts, tuning.MIXTURE_TURNS * self.first_turn, WARM / 2, COLD)
+            self._add_parents()
 
-    def _mixture(self, routes: Sequence[Route]) -> Routes:
-        """One route by chance, then each time one that shares few requests with those before, without the shared."""
-        n, taken, mixture = self._net.n, set[int](), list[Route]()
-        free, choices = self._net.kinds["vehicles"].copy(), [split_route(n, route) for route in routes]
-        while (choices := [choice for choice in choices if free[choice[0]]]) and len(mixture) < self._net.vehicles:
-            scores = self._random.random(len(choices)) * 3.0
-            if mixture:
-                scores -= [len(taken.intersection(stops)) for _, stops in choices]
-            kind, stops = choices[int(scores.argmax())]
-            kept = tuple(stop for stop in stops if (stop - 1) % n + 1 not in taken)
-            if 2 * len(kept) < len(stops) and self._net.kinds["fixed_cost"][kind] > self.cost_scale:
-                break  # the rest would not pay for its vehicle
-            mixture.append(marked_route(n, kind, kept))
-            taken.update(stop for stop in kept if stop <= n)
-            free[kind] -= 1
-        return tuple(mixture)
+    def breed(self, routes: Listed, generations: int) -> None:
+        """Swap part of a good plan for some of many promising routes. A better child takes its parent's place."""
+        mixtures, parents = Mixtures(self._net, routes, self.cost_scale, self._random), self._parents
+        for _ in range(generations):
+            if len(parents) < tuning.PARENTS:
+                self._anneal([mixtures.afresh(1.0) for _ in self._chains], self.generation_work, WARM / 2, COLD)
+                self._add_parents()
+                continue
+            self._add_parent(self._run.best)
+            places = self._random.integers(len(parents), size=(len(self._chains), 2)).min(axis=1)
+            starts = [mixtures.child_of(parents[place].routes) for place in places]
+            self._anneal(starts, self.generation_work, WARM / 2, COLD)
+            for place, chain in zip(places, self._chains, strict=True):
+                child = scored_plan(self._net, chain.best_routes())
+                if child.value > parents[place].value and self._is_new(child):
+                    parents[place] = child
+
+    def _add_parents(self) -> None:
+        for chain in self._chains:
+            self._add_parent(scored_plan(self._net, chain.best_routes()))
+
+    def _add_parent(self, plan: Plan) -> None:
+        """They are kept best first."""
+        self._parents += [plan] * self._is_new(plan)
+        self._parents.sort(key=lambda parent: -parent.value)
+        del self._parents[tuning.PARENTS :]
+
+    def _is_new(self, plan: Plan) -> bool:
+        return bool(plan.routes) and all(set(plan.routes) != set(parent.routes) for parent in self._parents)
 
     def _mended(self, routes: Routes) -> Routes:
         """A route that breaks a limit loses a request, or else goes. A detour may have been its quicker way."""

@@ -6,7 +6,7 @@ from profitroute.bounds.prices import Prices
 from profitroute.kernels.kinds import route_kinds
 from profitroute.kernels.listed import Listed
 from profitroute.kernels.network import Network
-from profitroute.kernels.routes import as_routes, best_per_set, listed_from, prices_paid, select
+from profitroute.kernels.routes import best_per_set, listed_from, prices_paid, select
 from profitroute.methods.priced import tuning
 from profitroute.methods.priced.annealer import Annealer
 from profitroute.methods.priced.root import Root
@@ -38,10 +38,9 @@ class Mixer:
         """After a round that took so many nodes."""
         share = tuning.mixing_share(self._root.rounds.forecast() / max(nodes, 1))
         seconds = share * nodes * tuning.NODE_WORK / self._workers.threads
-        if mixtures := min(round(seconds / self._annealer.mixture_work), tuning.MOST_MIXTURES):
-            best = by_loss(net.n, listed, self._root.prices, tuning.MIXED_ROUTES)
-            self._annealer.improve_from(as_routes(best), mixtures)
-        if mixtures >= tuning.MIXTURES:
+        if generations := min(round(seconds / self._annealer.generation_work), tuning.MOST_GENERATIONS):
+            self._annealer.breed(by_loss(net.n, listed, self._root.prices, tuning.MIXED_ROUTES), generations)
+        if generations >= tuning.GENERATIONS_WORTH_RECOMBINING:
             self.recombine(net, [listed])
 
     def recombine(self, net: Network, lists: list[Listed]) -> None:

@@ -79,8 +79,7 @@ class Root:
         case = cases.current
         self._columns.take_up_case()
         if not self._has_guide:
-            self._share_memory(self._columns.centre.by_request)
-            tables = self._tables
+            self._share_memory()
         if case.prices and case.rounds:
             tables.make_room(case.prices.by_request)
             if (case.prices.by_request >= tables.lowest_prices).all():
@@ -94,12 +93,12 @@ class Root:
         seconds = tables.work / self._workers.threads
         self._annealer.catch_up((self._run.profile["tables"] + 1) * seconds, reserve=1.8 * seconds)
 
-    def _share_memory(self, prices: np.ndarray) -> None:
-        more = self._memory_without_ray
+    def _share_memory(self) -> None:
+        more, prices = self._memory_without_ray, self._columns.centre.by_request
         if more > tuning.ROOM_WORTH_RAY * max(self._memory, 0) and self._tables.outgrow_memory(prices):
             self._workers.give_up_ray("The memory allowed is too little for both the proof and Ray")
             self._memory = more
-            self._tables = Tables(self._run, self._workers, self._net, more, self._annealer.cost_scale)
+            self._tables.allow_bytes(more)
 
     def _sketch_prices(self) -> None:
         tables, columns = self._tables, self._columns
@@ -156,6 +155,7 @@ class Root:
         self._tables.aim_at(table, self._tables.floors(self._columns.known_at(prices), loss))
 
     def _make_room(self, share: float = 1.0) -> bool:
+        self._share_memory()
         risen = self._tables.make_room(self._columns.centre.by_request, share)
         self._columns.raise_floors(self._tables.lowest_prices)
         return risen

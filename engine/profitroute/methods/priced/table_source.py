@@ -28,9 +28,9 @@ class NoTable(Exception):
 class TableSource:
     """Estimates a table's size before it allocates anything."""
 
-    def __init__(self, run: Run, workers: Workers, net: Network, memory: float, work: float) -> None:
-        self._run, self._workers, self._net, self._memory = run, workers, net, memory
-        self._budget = Budget(memory / _ESTIMATE_ERROR, work)
+    def __init__(self, run: Run, workers: Workers, net: Network, work: float) -> None:
+        self._run, self._workers, self._net, self._memory = run, workers, net, 0.0
+        self._budget = Budget(0.0, work)
         self._last_plan: tuple[object, TablePlan] | None = None
         self.left_out, self.lowest_prices = np.zeros(net.n, np.bool_), np.full(net.n, -np.inf)
         self.tracked: np.ndarray | None = None
@@ -40,6 +40,9 @@ class TableSource:
         self.is_shallow = False  # whether the last table had to do with less of a margin
         self.work = 0.0  # of one table
         self.size = self.sets = 0
+
+    def allow_bytes(self, memory: float) -> None:
+        self._memory, self._budget = memory, self._budget._replace(memory=memory / _ESTIMATE_ERROR)
 
     @cached_property
     def _design(self) -> Design:

@@ -43,15 +43,18 @@ class Tables:
 
     def __init__(self, run: Run, workers: Workers, net: Network, memory: float, cost_scale: float) -> None:
         self._run, self._net, self._groups = run, net, group_kinds(net, cost_scale)
-        memory = tuning.TABLE_SHARE_OF_MEMORY * memory if memory >= tuning.LEAST_TABLE_BYTES else 0.0
         work = max(min(tuning.TABLE_SHARE_OF_TIME * run.time_limit, tuning.LONGEST_TABLE) * workers.threads, 1.0)
-        share = 1 / len(self._groups)
-        self._sources = [
-            TableSource(run, workers, network_of(net, kinds), share * memory, share * work) for kinds in self._groups
-        ]
+        work /= len(self._groups)
+        self._sources = [TableSource(run, workers, network_of(net, kinds), work) for kinds in self._groups]
+        self.allow_bytes(memory)
         for source in self._sources:
             source.margin = tuning.FIRST_MARGIN * cost_scale
         self.seconds = 0.0  # that the last exact ones took
+
+    def allow_bytes(self, memory: float) -> None:
+        memory = tuning.TABLE_SHARE_OF_MEMORY * memory if memory >= tuning.LEAST_TABLE_BYTES else 0.0
+        for source in self._sources:
+            source.allow_bytes(memory / len(self._sources))
 
     @property
     def work(self) -> float:

@@ -1,0 +1,54 @@
+"""Starts for the annealing, put together from promising routes."""
+
+import numpy as np
+
+from profitroute.kernels.kinds import marked_route, route_kinds, split_route
+from profitroute.kernels.listed import Listed
+from profitroute.kernels.network import Network
+from profitroute.kernels.routes import as_routes, served_requests
+from profitroute.model.plan import Route, Routes
+
+
+class Mixtures:
+    def __init__(self, net: Network, routes: Listed, cost_scale: float, random: np.random.Generator) -> None:
+        self._net, self._cost_scale, self._random = net, cost_scale, random
+        self._routes, self._kinds = as_routes(routes), route_kinds(net.n, routes)
+        self._serves = np.ascontiguousarray(served_requests(routes.masks, net.n).T)
+
+    def afresh(self, noise: float) -> Routes:
+        """`noise` is how many more shared requests a route may have, by chance, and still be chosen."""
+        return self._without_repeats(self._filled([], noise))
+
+    def child_of(self, parent: Routes) -> Routes:
+        """About half of its routes, and others in place of the rest. Either part may get the requests they share."""
+        count = self._random.integers(len(parent) // 3, 2 * len(parent) // 3 + 1)
+        routes = self._filled([parent[index] for index in self._random.permutation(len(parent))[:count]], 1.0)
+        return self._without_repeats(routes[:: self._random.choice([1, -1])])
+
+    def _filled(self, routes: list[Route], noise: float) -> list[Route]:
+        """Adds, each time, a route that shares few requests with those before."""
+        net, free, taken = self._net, self._net.kinds["vehicles"].copy(), np.zeros(self._net.n, np.bool_)
+
+        def take(route: Route) -> None:
+            free[split_route(net.n, route)[0]] -= 1
+            taken[[stop - 1 for stop in route if stop <= net.n]] = True
+
+        for route in routes:
+            take(route)
+        while len(routes) < net.vehicles and (is_free := free[self._kinds] > 0).any():
+            shared = self._serves[taken].sum(axis=0)
+            index = np.where(is_free, shared + noise * self._random.random(len(shared)), np.inf).argmin()
+            is_dear = net.kinds["fixed_cost"][self._kinds[index]] > self._cost_scale
+            if is_dear and 2 * shared[index] > self._serves[:, index].sum():
+                break  # the rest of it would not pay for its vehicle
+            routes.append(self._routes[index])
+            take(routes[-1])
+        return routes
+
+    def _without_repeats(self, routes: list[Route]) -> Routes:
+        n, taken, parts = self._net.n, set[int](), list[Route]()
+        for route in routes:
+            kind, stops = split_route(n, route)
+            parts.append(marked_route(n, kind, tuple(stop for stop in stops if (stop - 1) % n + 1 not in taken)))
+            taken.update(stop for stop in stops if stop <= n)
+        return tuple(filter(None, parts))
