@@ -11,6 +11,7 @@ from profitroute.bounds.prices import Prices
 from profitroute.bounds.quota import Quota
 from profitroute.kernels.network import build_network
 from profitroute.methods.priced import tuning
+from profitroute.methods.priced.closing import Closing
 from profitroute.methods.priced.pricing import ColumnGeneration
 from profitroute.methods.priced.root import Root
 from profitroute.methods.priced.rounds import Round, Rounds
@@ -61,3 +62,26 @@ def test_a_round_finds_a_plan_that_only_just_beats_its_target(no_heuristic, monk
     monkeypatch.setattr(Root, "another_round_pays", lambda _: True)
     monkeypatch.setattr(Rounds, "_next_gap", lambda self, _: self.top - best + 0.01)
     check(instance, solve(instance, workers=1, time_limit=10), best)
+
+
+@pytest.mark.parametrize("seed", [1, 3, 4, 9])
+def test_partial_plans_searched_in_parts_miss_no_plan(no_heuristic, monkeypatch, seed):
+    """The best plans have three routes. Those of listed routes are left to the search for a last route too."""
+    instance = generate("FS", 6, "regular", seed, vehicles=3)
+    instance = replace(instance, requests=[replace(request, required=True) for request in instance.requests])
+    best, parts, pack, complete = optimum(instance), [], Closing._pack_by_loss, Closing._complete
+
+    def only_complete(closing, current):
+        current.stage, current.listed_loss = "completing", 0.0
+        return pack(closing, current)
+
+    monkeypatch.setattr(ColumnGeneration, "by_beam", lambda *_, **__: None)
+    monkeypatch.setattr(tuning, "FIRST_REWARD", 10.0)
+    monkeypatch.setattr(tuning, "MOST_BEGINNINGS", 8)
+    monkeypatch.setattr(tuning, "SHARE_WORTH_A_PASS", 0.0)
+    monkeypatch.setattr(Root, "another_round_pays", lambda _: True)
+    monkeypatch.setattr(Rounds, "_next_gap", lambda self, _: self.top - best + 0.01)
+    monkeypatch.setattr(Closing, "_pack_by_loss", only_complete)
+    monkeypatch.setattr(Closing, "_complete", lambda *given: parts.append(given[-1]) or complete(*given))
+    check(instance, solve(instance, workers=1, time_limit=10), best)
+    assert len(parts) > 1

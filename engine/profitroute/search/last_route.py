@@ -22,6 +22,7 @@ from profitroute.search.walk_state import AVAILABLE, DEPTH, NODES, Guide, Walk, 
 
 _SEEN_SLOTS = 1 << 16
 _PAIRS_A_CALL = 1 << 18
+_ROUNDING = 1 - 1e-9  # a pair on the border between two searches is in both
 
 
 class Beginnings(NamedTuple):
@@ -30,17 +31,18 @@ class Beginnings(NamedTuple):
     routes: np.ndarray  # [plan, vehicle]: places in the pool
     profit: np.ndarray  # with the surcharge that the last route is spared
     plans: PartialPlans  # the handicap is at most the loss
-    covered: float  # none that loses less is missing
+    covered: float  # none that loses less is missing, unless an earlier search had it
 
 
-def _pairs_below(pool: Pool, loss: float, most: int, check: Callable[[], object]) -> tuple[np.ndarray, float]:
-    """All pairs that lose less than the loss returned, which is lower than the one asked for if they are too many."""
+def _pairs(pool: Pool, since: float, loss: float, most: int, check: Callable[[], object]) -> tuple[np.ndarray, float]:
+    """All that lose from `since` up to the loss returned, which is below the one asked for if they are too many."""
     room, kept = np.empty((2, len(pool.loss) + _PAIRS_A_CALL), np.int32), [np.zeros((0, 2), np.int32)]
     first, scratch = 0, np.empty(WORDS_AT_ONCE, np.uint64)
     while first < len(pool.loss):
         check()
         first, count = list_pairs(pool, first, float(loss), scratch, room)
-        kept.append(room[:, :count].T.copy())
+        found = room[:, :count].T
+        kept.append(found[pool.loss[found].sum(axis=1) >= since * _ROUNDING] if since else found.copy())
         if sum(map(len, kept)) > most:
             pairs = np.concatenate(kept)
             losses = pool.loss[pairs].sum(axis=1)
@@ -49,12 +51,14 @@ def _pairs_below(pool: Pool, loss: float, most: int, check: Callable[[], object]
     return np.concatenate(kept), loss
 
 
-def beginnings(net: Network, pool: Pool, loss: float, most: int, check: Callable[[], object] = bool) -> Beginnings:
-    """Those that lose less than this, or if they are more than `most`, the best of them."""
+def beginnings(
+    net: Network, pool: Pool, loss: float, most: int, check: Callable[[], object] = bool, since: float = 0.0
+) -> Beginnings:
+    """Those that lose less than this, or the best `most` of them. Pairs that lose less than `since` are left out."""
     if net.vehicles == 2:
         routes = np.flatnonzero(pool.loss < loss)[:, None]
     else:
-        routes, loss = _pairs_below(pool, loss, most, check)
+        routes, loss = _pairs(pool, since, loss, most, check)
     losses, masks = pool.loss[routes].sum(axis=1), np.bitwise_or.reduce(pool.masks[routes], axis=1)
     order = best_rows(masks, -losses)
     places, handicap = in_bands(masks[order], losses[order], np.argsort(net.opens[1 : net.n + 1], kind="stable"))

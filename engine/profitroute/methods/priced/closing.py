@@ -83,7 +83,7 @@ class Closing:
             tree: Tree = trees[0] if len(net.kinds) == len(trees) == 1 else FleetTree(trees, tuning.slice_nodes(net))
             current.frontier = Frontier(tree, current.open)
             self._listed_bytes, self._merge_at = 0, min(self._memory / _COPIES_WHILE_MERGING, 2e7)
-            self._finish(current, "listing", tuning.node_work(net))
+            self._finish(current, current.frontier, tuning.node_work(net))
             merged = run.aside(best_per_set, net.n, current.listed or [listed_routes(net, [])])
             current.listed, current.stage, current.open, current.frontier = [merged], "packing", None, None
             run.profile["routes_listed"] = len(merged.values)
@@ -96,7 +96,7 @@ class Closing:
         else:
             completing_work = 0.0
             current.frontier = Frontier(tree := self._tree_by_lp(current))
-            self._finish(current, "search", tuning.lp_node_work(len(tree.routes.values)))
+            self._finish(current, current.frontier, tuning.lp_node_work(len(tree.routes.values)))
         work, routes = (round(self._listing_work), round(self._work - began)), len(current.listed[0].values)
         rounds.end(*work, round(completing_work), routes)
         self._checkpointer.describe = self._root.describe
@@ -116,20 +116,34 @@ class Closing:
             if current.target > run.cutoff and not self._net.rules.lattice and rounds.stretch():
                 self._root.cover(rounds.whole_gap)
             current.frontier = Frontier(PlanTree(walk.net, routes, current.target, run.gap))
-            self._finish(current, "search", tuning.NODE_WORK)
+            self._finish(current, current.frontier, tuning.NODE_WORK, rounds.top - current.listed_loss)
             current.stage, current.frontier = "completing", None
-        wanted = rounds.top - max(current.target, run.cutoff) - current.listed_loss
-        tree = self._last_route_tree(routes, wanted, self._memory / tuning.BYTES_A_BEGINNING, current.target)
-        if tree.beginnings.covered < wanted:
-            rounds.shorten(tree.beginnings.covered)
-        current.frontier = Frontier(replace(tree, target=current.target), current.open)
-        began = self._work
-        self._finish(current, "search", tuning.LAST_ROUTE_NODES * tuning.node_work(self._net))
+        began, since = self._work, 0.0
+        while since < math.inf:
+            since = self._complete(current, routes, since)
         return self._work - began
 
-    def _last_route_tree(self, routes: SortedRoutes, loss: float, most: float, target: float) -> LastRouteTree:
+    def _complete(self, current: Round, routes: SortedRoutes, since: float) -> float:
+        """Search last routes for as many partial plans as fit, from this loss on. Returns where the rest begin."""
+        rounds, node_work = self._root.rounds, tuning.LAST_ROUTE_NODES * tuning.node_work(self._net)
+        wanted = rounds.top - max(current.target, self._run.cutoff) - current.listed_loss
+        tree = self._last_route_tree(routes, wanted, self._memory / tuning.BYTES_A_BEGINNING, current.target, since)
+        covered = tree.beginnings.covered
+        if max(since, tuning.SHARE_WORTH_A_PASS * wanted) < covered < wanted:
+            # Not the round's frontier, which a checkpoint saves: its finished subtrees are open for the rest.
+            self._finish(current, Frontier(tree, current.open), node_work, rounds.top - current.listed_loss - covered)
+            return covered
+        if covered < wanted:
+            rounds.shorten(covered)
+        current.frontier = Frontier(replace(tree, target=current.target), current.open)
+        self._finish(current, current.frontier, node_work)
+        return math.inf
+
+    def _last_route_tree(
+        self, routes: SortedRoutes, loss: float, most: float, target: float, since: float = 0.0
+    ) -> LastRouteTree:
         run, walk = self._run, self._route_tree(0, 0.0)
-        begun = beginnings(walk.net, routes.pool, loss, int(min(most, tuning.MOST_BEGINNINGS)), run.check)
+        begun = beginnings(walk.net, routes.pool, loss, int(min(most, tuning.MOST_BEGINNINGS)), run.check, since)
         return LastRouteTree(walk.net, walk.guide, walk.table, routes, begun, target, run.gap, walk.slice_nodes)
 
     def _look_below(self, routes: SortedRoutes, gap: float) -> None:
@@ -167,15 +181,15 @@ class Closing:
         self._run.enter("search", "a better plan")
         self._workers.search_plans(Frontier(tree), nodes=nodes)
 
-    def _finish(self, current: Round, phase: str, node_work: float) -> None:
-        run, frontier, weight = self._run, current.frontier, node_work / tuning.NODE_WORK
+    def _finish(self, current: Round, frontier: Frontier, node_work: float, elsewhere: float = -math.inf) -> None:
+        """`elsewhere` bounds the plans that the round's later trees hold."""
+        run, weight = self._run, node_work / tuning.NODE_WORK
+        phase = "listing" if current.stage == "listing" else "search"
         sought = "the last route of plans" if current.stage == "completing" else "plans"
-        assert frontier
 
         def on_step() -> None:
             if current.stage != "listing":
-                unlisted = self._root.rounds.top - current.listed_loss if current.stage == "packing" else -math.inf
-                self._root.cases.tighten(max(frontier.bound, unlisted, current.target, run.searched_above))
+                self._root.cases.tighten(max(frontier.bound, elsewhere, current.target, run.searched_above))
             elif self._listed_bytes > self._merge_at:
                 current.listed = [run.aside(best_per_set, self._net.n, current.listed)]
                 self._listed_bytes = sum(part.nbytes for part in current.listed[0])

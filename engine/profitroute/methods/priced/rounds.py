@@ -115,5 +115,8 @@ class Rounds:
         depth = covered + self.optimism
         growth = (self.whole_gap + self.optimism) / depth
         rounds = max(1, math.ceil(power * math.log(growth, tuning.ROUND_GROWTH) - 0.1))
-        affordable = max(1.3, 0.5 * self._run.seconds_left / max(self._last_seconds, 1e-3)) ** (1 / power)
+        time_left = self._run.seconds_left / max(self._last_seconds, 1e-3)
+        if rounds == 1 and growth**power < time_left:  # a shorter step would leave no time for the proof
+            return min(self.whole_gap, 3 * covered)
+        affordable = max(1.3, 0.5 * time_left) ** (1 / power)
         return min(depth * min(growth ** (1 / rounds), affordable) - self.optimism, 3 * covered)

@@ -185,6 +185,7 @@ VERY_GOOD_SHARE = 0.25  # of a round's gap, that the routes before that last one
 LOOKING_SHARE = 0.2  # of the listing's work, for each of those two looks
 LEAST_LOOKING_NODES = 10  # of the LP's tree
 MOST_BEGINNINGS, BYTES_A_BEGINNING = 4e6, 150  # partial plans that wait for a last route
+SHARE_WORTH_A_PASS = 0.88  # of the loss wanted; if those that fit reach it, the rest get searches of their own
 LEAST_LIST_BYTES = 2e7
 LONGEST_PROOF = 3600.0  # seconds; without a time limit, a longer one counts as out of reach
 
