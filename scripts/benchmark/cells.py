@@ -25,6 +25,11 @@ def gap(run: Record) -> str:
     return run["status"] if run["status"] != "feasible" else number(run["gap"], ".2%")
 
 
+def largest_gap(runs: Iterable[Record]) -> str:
+    gaps = [run["gap"] for run in runs]
+    return "–" if None in gaps else number(max(gaps), ".2%")
+
+
 def our_runs(records: Records, *groups: str) -> list[Record]:
     jobs = (job for group in groups for job in GROUPS[group])
     return [run for job in jobs if (run := records.get("priced", job.instance))]

@@ -86,7 +86,11 @@ WAITING = ("days", "pallets", "other-rules", "hard-windows")
 SUITES: dict[str, list[Job]] = {
     "first-run": [Job("first-run", instance, 300) for instance in ("n20-FL-regular", "parcels-15")],
     **GROUPS,
-    "baseline": _again("baseline", "n50-L", "fresh-L", "n50-X", "fresh-X"),
+    "baseline": [
+        *_again("baseline", "n50-L", "fresh-L"),
+        # Half of these outlast 120 s, so that limit would hide most of the difference.
+        *(job._replace(time_limit=300) for job in _again("baseline", "n50-X", "fresh-X")),
+    ],
     "threads": _again("threads", "n50-L"),
     "one-worker": [Job("one-worker", instance, 300) for instance in LONG_PROOFS],
     "paper-proof": [Job(role, instance, 120) for instance in LADDER for role in ("priced", "paper")],

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from cells import gap, limit, markdown, mean_wall, number, our_runs, proved, ratio
+from cells import gap, largest_gap, limit, markdown, mean_wall, number, our_runs, proved, ratio
 from projection import project, serial_seconds
 from records import Record, Records
 from suites import GROUPS, LADDER, PAPER_PEERS, WAITING
-from waiting_tables import days, hard_window_files, hard_windows
+from waiting_tables import days, hard_windows
 
 PHASES = ("heuristic", "prices", "table", "listing", "search")
 PROVABLE = ("n20", "n50-S", "n50-L", "fresh-L", "n50-X", "fresh-X")
@@ -16,9 +16,18 @@ def _beside(records: Records, role: str, *groups: str) -> list[tuple[Record, Rec
     return [(ours, other) for ours in our_runs(records, *groups) if (other := records.get(role, ours["instance"]))]
 
 
-def hardware(records: Records) -> str:
-    machines = sorted({run["hardware"] for run in records.with_role("priced")})
-    return f"Measured on {'; '.join(machines)}." if machines else ""
+def machine(records: Records) -> str:
+    machines = "; ".join(sorted({run["hardware"] for run in records.with_role("priced")}))
+    cold = " and ".join(f"`{run['instance']}` takes {run['wall']:.0f} s" for run in records.with_role("first-run"))
+    return (machines and f"Measured on {machines}.") + (cold and f" With an empty compile cache, {cold}.")
+
+
+def _against_baseline(records: Records, group: str) -> tuple[str, str]:
+    """A baseline run that ends at its limit counts as that long, which can only flatter it."""
+    if not (pairs := _beside(records, "baseline", group)):
+        return "–", "–"
+    ours, theirs = zip(*pairs, strict=True)
+    return f"{proved(theirs)} in {limit(*theirs)} s", ratio(mean_wall(theirs), mean_wall(ours), ".2f")
 
 
 def summary(records: Records) -> str:
@@ -29,13 +38,15 @@ def summary(records: Records) -> str:
             proved(runs),
             number(mean_wall(runs)),
             number(max(run["wall"] for run in runs)),
-            number(max(run["gap"] or 0.0 for run in runs), ".2%"),
+            largest_gap(runs),
             number(max(run["peak_bytes"] for run in runs), ".2f", 1e9),
+            *_against_baseline(records, group),
         )
         for group in PROVABLE
         if (runs := our_runs(records, group))
     )
-    return markdown(("Suite", "Limit s", "Proved", "Geometric mean s", "Longest s", "Largest gap", "Peak GB"), rows)
+    header = ("Suite", "Limit s", "Proved", "Mean s", "Longest s", "Largest gap", "Peak GB")
+    return markdown((*header, "Baseline: proved", "Speed-up"), rows)
 
 
 def hard(records: Records) -> str:
@@ -53,17 +64,6 @@ def hard(records: Records) -> str:
         for run in our_runs(records, *(group for group in GROUPS if group not in (*PROVABLE, *WAITING)))
     )
     return markdown(("Instance", "Limit s", "Limit GB", "Wall s", "Objective", "Gap", "Left out", "Peak GB"), rows)
-
-
-def baseline(records: Records) -> str:
-    """A run that ends at its limit counts as that long, which can only flatter it."""
-    rows = []
-    for group in PROVABLE:
-        if pairs := _beside(records, "baseline", group):
-            ours, theirs = zip(*pairs, strict=True)
-            cells = (cell for runs in (theirs, ours) for cell in (proved(runs), number(mean_wall(runs))))
-            rows.append((group, limit(*ours, *theirs), *cells, ratio(mean_wall(theirs), mean_wall(ours), ".2f")))
-    return markdown(("Suite", "Limit s", "Baseline: proved", "Mean s", "Now: proved", "Mean s", "Speed-up"), rows)
 
 
 def peers(records: Records) -> str:
@@ -130,27 +130,15 @@ def phases(records: Records) -> str:
     return markdown(("Suite", "Limit s", *PHASES, "start and exit"), rows)
 
 
-def first_run(records: Records) -> str:
-    runs = [
-        f"`{cold['instance']}` takes {cold['wall']:.0f} s, of which "
-        f"{cold['stats']['phase_seconds'].get('compiling', 0):.0f} s are compiling"
-        for cold in records.with_role("first-run")
-    ]
-    return f"With an empty compile cache, {'; '.join(runs)}." if runs else ""
-
-
 TABLES: dict[str, Callable[[Records], str]] = {
-    "hardware": hardware,
+    "machine": machine,
     "summary": summary,
     "hard": hard,
-    "baseline": baseline,
     "peers": peers,
     "days": days,
     "hard-windows": hard_windows,
-    "hard-window-files": hard_window_files,
     "paper-proof": paper_proof,
     "threads": threads,
     "workers": workers,
     "phases": phases,
-    "first-run": first_run,
 }

@@ -1,12 +1,12 @@
 """The tables of the working days and of the public files with hard windows, each beside the peers."""
 
-from cells import gap, limit, markdown, mean_wall, number, our_runs, proved
+from cells import gap, largest_gap, limit, markdown, mean_wall, number, our_runs, proved
 from records import ROUNDING, Record, Records, best_known
 from suites import HARD_WINDOW_SETS, PEERS
 
 
-def _peer_plan(run: Record, sign: int = 1) -> str:
-    return "no plan" if run and run["objective"] is None else number(run.get("objective"), ",.2f", sign)
+def _peer_plan(run: Record) -> str:
+    return "no plan" if run and run["objective"] is None else number(run.get("objective"), ",.2f")
 
 
 def days(records: Records) -> str:
@@ -40,23 +40,7 @@ def hard_windows(records: Records) -> str:
     for title, names in HARD_WINDOW_SETS.items():
         if ours := [run for name in names if (run := records.get("priced", name))]:
             theirs = ([run for name in names if (run := records.get(peer, name))] for peer in PEERS)
-            figures = limit(*ours), number(mean_wall(ours)), proved(ours), _published(ours)
+            figures = limit(*ours), number(mean_wall(ours)), proved(ours), largest_gap(ours), _published(ours)
             rows.append((title, *figures, *map(_published, theirs)))
-    return markdown(("Files", "Limit s", "Geometric mean s", "Proved", "Published distance", *PEERS.values()), rows)
-
-
-def hard_window_files(records: Records) -> str:
-    """Only the files that were not proved at their published distance."""
-    rows = (
-        (
-            run["instance"].partition("@")[0],
-            limit(run),
-            number(best_known(run["instance"]), ",.2f", -1),
-            _peer_plan(run, -1),
-            gap(run),
-            *(_peer_plan(records.get(peer, run["instance"]), -1) for peer in PEERS),
-        )
-        for run in our_runs(records, "hard-windows")
-        if run["status"] != "optimal" or not _is_published(run)
-    )
-    return markdown(("File", "Limit s", "Published", "Distance", "Gap", *PEERS.values()), rows)
+    header = ("Files", "Limit s", "Mean s", "Proved", "Largest gap", "Published distance", *PEERS.values())
+    return markdown(header, rows)

@@ -54,14 +54,26 @@ def test_every_shipped_day_and_slow_case_is_in_a_suite_and_reads(monkeypatch, tm
     assert paths == {path for path in shipped if path.suffix != ".toml"}
 
 
-def test_the_hard_window_tables_count_published_distances_and_list_the_rest(monkeypatch, tmp_path):
+def test_the_hard_window_table_counts_published_distances(monkeypatch, tmp_path):
     monkeypatch.syspath_prepend(ROOT / "scripts/benchmark")
     from records import Records
-    from waiting_tables import hard_window_files, hard_windows
+    from waiting_tables import hard_windows
 
     records, run = Records(tmp_path / "results.jsonl"), {"role": "priced", "time_limit": 120, "wall": 4.0}
     records.add(run | {"instance": "lc101@hard", "status": "optimal", "objective": -828.9449, "gap": 0})
     records.add(run | {"instance": "lc103@hard", "status": "feasible", "objective": -1035.36, "gap": 0.02})
     records.add(run | {"instance": "lc103@hard", "role": "vroom", "objective": None})
-    assert hard_windows(records).endswith("| Li & Lim, series 1 | 120 | 4.0 | 1 of 2 | 1 of 2 | – | 0 of 1 | – |")
-    assert hard_window_files(records).endswith("--: |\n| lc103 | 120 | 1,035.35 | 1,035.36 | 2.00% | – | no plan | – |")
+    assert hard_windows(records).endswith("series 1 | 120 | 4.0 | 1 of 2 | 2.00% | 1 of 2 | – | 0 of 1 | – |")
+
+
+def test_the_speed_up_is_over_the_instances_that_both_releases_ran(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(ROOT / "scripts/benchmark")
+    from records import Records
+    from tables import summary
+
+    records = Records(tmp_path / "results.jsonl")
+    run = {"role": "priced", "time_limit": 120, "status": "optimal", "gap": 0, "peak_bytes": 1e9}
+    records.add(run | {"instance": "n50-FL-regular", "wall": 10})
+    records.add(run | {"instance": "n50-FL-wide", "wall": 40})
+    records.add(run | {"instance": "n50-FL-wide", "wall": 120, "role": "baseline", "status": "feasible"})
+    assert summary(records).endswith("| n50-L | 120 | 2 of 2 | 20.0 | 40.0 | 0.00% | 1.00 | 0 of 1 in 120 s | 3.00 |")
