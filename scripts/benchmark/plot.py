@@ -45,7 +45,7 @@ def plot(records: Records, path: Path) -> bool:
     """Whether there was anything to draw."""
     if not records.with_role("priced"):
         return False
-    figure = Figure(figsize=(11, 4.2), layout="constrained")
+    figure = Figure(figsize=(11, 4.8), layout="constrained")
     for axes, draw in zip(figure.subplots(1, 2), (_convergence, _proofs), strict=True):
         draw(axes, records)
         axes.grid(alpha=0.3)
@@ -55,7 +55,7 @@ def plot(records: Records, path: Path) -> bool:
                     major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter=NullFormatter()
                 )
         if axes.get_legend_handles_labels()[0]:
-            axes.legend(fontsize="small", loc="upper left")
+            axes.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=4)
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=110)
     return True
