@@ -1,0 +1,95 @@
+"""The deadlines and the lattice, each where it has no room to spare."""
+
+from itertools import permutations
+
+import numba
+import numpy as np
+import pytest
+from scipy.stats import gamma
+
+from profitroute import Costs, Fleet, Instance, Request, Stop, TravelTime, Windows, evaluate
+from profitroute.bounds.waiting.deadlines import deadlines, waiting_ways
+from profitroute.kernels.lattice import with_lattice
+from profitroute.kernels.laws import lag_behind
+from profitroute.kernels.leg_law import fill_leg_law
+from profitroute.kernels.network import build_network
+from profitroute.kernels.routes import listed_routes
+from profitroute.search.guide import node_rewards
+
+ROUTES = [
+    route
+    for route in permutations(range(1, 7))
+    if all(route.index(pickup) < route.index(pickup + 3) for pickup in (1, 2, 3))
+]
+
+
+@numba.njit
+def leg_law(shape, scale, offset, step, knots, masses):
+    return fill_leg_law(shape, scale, offset, step, knots, masses)
+
+
+@numba.njit
+def lag_of(rival, rival_first, masses, first):
+    return lag_behind(rival, rival_first, masses, first)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_request_past_its_deadline_has_lost_its_revenue_and_the_margin(seed):
+    random, margin = np.random.default_rng(seed), 10.0
+
+    def stop():
+        return Stop(*random.uniform(-12, 12, 2), (1, random.uniform(1, 30)))
+
+    requests = [Request(f"r{i}", random.uniform(10, 40), 1, stop(), stop()) for i in range(3)]
+    costs, certain = Costs(1, 0, 1), TravelTime(certain=True)
+    instance = Instance(requests, Fleet(1, 3), Stop(0, 0), costs, certain, windows=Windows(wait=True))
+    net = build_network(instance)
+    due, overdue = deadlines(net, waiting_ways(net), node_rewards(net, np.zeros(3)), margin), 0
+    for route in ROUTES:
+        visits = evaluate(instance, [route]).routes[0].visits
+        for request in requests:
+            own = [visit for visit in visits if visit.request == request.id]
+            if any(visit.arrival > due[visit.node] for visit in own):
+                overdue += 1
+                assert sum(visit.penalty for visit in own) >= request.revenue + margin - 1e-6
+    assert overdue
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_no_leg_of_the_table_is_longer_than_on_the_lattice(seed):
+    """The lattice shortens those that are about as short as its step."""
+    random = np.random.default_rng(seed)
+    places = [Stop(x + random.uniform(0, 1), 0, (5, 500)) for x in (40, 40, 80, 80, 120, 120)]
+    requests = [Request(f"r{i}", 100, 1, places[i], places[i + 3]) for i in range(3)]
+    net = with_lattice(build_network(Instance(requests, Fleet(1, 3), Stop(0, 0), windows=Windows(wait=True))))
+    legs, step, knots, masses = waiting_ways(net).legs, net.rules.lattice, np.zeros((2, 512)), np.zeros(512, np.float32)
+    for (tail, head), shape in np.ndenumerate(net.shape):
+        offset = random.uniform(0, step)
+        first, count = leg_law(shape, net.scale, offset, step, knots, masses)
+        times = np.maximum(offset + (first + np.arange(count)) * step, 0.0)
+        assert legs[tail, head] <= masses[:count] @ times + 1e-3
+
+
+@pytest.mark.parametrize("level", [0.5, 0.8, 0.95, 0.99])
+@pytest.mark.parametrize("seed", range(15))
+def test_the_lattice_allows_a_route_that_only_just_keeps_the_service_level(seed, level):
+    """The vehicle all but never waits, so its arrivals are Gamma. Far requests make the lattice coarse."""
+    random = np.random.default_rng(seed)
+    places, beta = np.cumsum(random.uniform(2, 30, 2)), random.choice([0.5, 1, 4])
+    stops = [Stop(x, 0, (1e-6, gamma.ppf(level, x / beta, scale=beta) + 2e-3)) for x in places]
+    rules = {"travel_time": TravelTime(1 / beta, beta), "windows": Windows(True, level)}
+    far = [Request(f"far{i}", 1, 1, *(Stop(*random.uniform(-500, 500, 2)) for _ in "pd")) for i in range(4)]
+    instance = Instance([Request("a", 500, 1, *stops), *far], Fleet(1, 1), Stop(0, 0), **rules)
+    net, truth = with_lattice(build_network(instance)), evaluate(instance, [(1, 6)])
+    assert net.rules.lattice and truth.feasible
+    assert listed_routes(net, [(1, 6)]).values[0] >= truth.objective - 2e-3
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_rivals_lag_covers_its_surplus_at_every_time(seed):
+    random, times = np.random.default_rng(seed), np.arange(-2, 30)
+    laws = [(random.dirichlet(np.ones(count)).astype(np.float32), random.integers(6)) for count in (8, 12)]
+    lag, chance = lag_of(*laws[0], *laws[1])
+    late_by = [np.maximum(first + np.arange(len(masses))[:, None] - times, 0) for masses, first in laws]
+    assert lag >= (laws[0][0] @ late_by[0] - laws[1][0] @ late_by[1]).max() - 1e-5
+    assert chance >= (laws[0][0] @ (late_by[0] > 0) - laws[1][0] @ (late_by[1] > 0)).max() - 1e-5
