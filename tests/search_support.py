@@ -8,6 +8,8 @@ from profitroute.kernels.routes import best_per_set, listed_routes
 from profitroute.model.plan import NO_PLAN
 from profitroute.search.route_tree import RouteTree
 
+NOISE = 2e-3  # of the laws' single precision, in money
+
 
 def search(tree, random, must_cover=-math.inf):
     """In slices of any size and in any order. What is open, or found, must always cover `must_cover`."""

@@ -1,12 +1,11 @@
 """The deadlines and the lattice, each where it has no room to spare."""
 
-from itertools import permutations
-
 import numba
 import numpy as np
 import pytest
 from scipy.stats import gamma
 
+from exhaustive import all_routes
 from profitroute import Costs, Fleet, Instance, Request, Stop, TravelTime, Windows, evaluate
 from profitroute.bounds.waiting.deadlines import deadlines, waiting_ways
 from profitroute.kernels.lattice import with_lattice
@@ -15,12 +14,7 @@ from profitroute.kernels.leg_law import fill_leg_law
 from profitroute.kernels.network import build_network
 from profitroute.kernels.routes import listed_routes
 from profitroute.search.guide import node_rewards
-
-ROUTES = [
-    route
-    for route in permutations(range(1, 7))
-    if all(route.index(pickup) < route.index(pickup + 3) for pickup in (1, 2, 3))
-]
+from search_support import NOISE
 
 
 @numba.njit
@@ -45,8 +39,8 @@ def test_a_request_past_its_deadline_has_lost_its_revenue_and_the_margin(seed):
     instance = Instance(requests, Fleet(1, 3), Stop(0, 0), costs, certain, windows=Windows(wait=True))
     net = build_network(instance)
     due, overdue = deadlines(net, waiting_ways(net), node_rewards(net, np.zeros(3)), margin), 0
-    for route in ROUTES:
-        visits = evaluate(instance, [route]).routes[0].visits
+    for route in all_routes(instance):
+        visits = evaluate(instance, [[node for node, *_ in route if node]]).routes[0].visits
         for request in requests:
             own = [visit for visit in visits if visit.request == request.id]
             if any(visit.arrival > due[visit.node] for visit in own):
@@ -82,7 +76,7 @@ def test_the_lattice_allows_a_route_that_only_just_keeps_the_service_level(seed,
     instance = Instance([Request("a", 500, 1, *stops), *far], Fleet(1, 1), Stop(0, 0), **rules)
     net, truth = with_lattice(build_network(instance)), evaluate(instance, [(1, 6)])
     assert net.rules.lattice and truth.feasible
-    assert listed_routes(net, [(1, 6)]).values[0] >= truth.objective - 2e-3
+    assert listed_routes(net, [(1, 6)]).values[0] >= truth.objective - NOISE
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -26,9 +26,7 @@ from profitroute.search.guide import build_guide, node_rewards
 from profitroute.search.last_route import LastRouteTree, beginnings
 from profitroute.search.plan_tree import sort_routes
 from profitroute.search.route_tree import RouteTree
-from search_support import check_every_tight_floor, search
-
-NOISE = 2e-3  # of the laws' single precision, in money
+from search_support import NOISE, check_every_tight_floor, search
 
 
 def step_table(net, reward, margin, steps, serves_once=False):
