@@ -39,7 +39,7 @@ def check(instance, result, best):
     if best is None or best == -math.inf:
         assert (result.status, result.objective, result.routes) == ("infeasible", None, ())
         return
-    is_numerical = instance.windows.wait and not instance.travel_time.certain
+    is_numerical = instance.windows.wait and instance.travel_time.is_random
     size = max(1.0, abs(best))
     is_beyond_the_lattice = is_numerical and instance.travel_time.alpha < 0.1 and result.status == "feasible"
     assert (
