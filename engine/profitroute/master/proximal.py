@@ -8,11 +8,32 @@ from typing import NamedTuple
 
 import numpy as np
 
+from profitroute.kernels.compiled import kernel
 from profitroute.master.quota import Quota
 
 _NEWTON_STEPS = 25
 _MOST_ROUTES = 1500
 _LEAST_EXPONENT = -60.0  # numbers near underflow are slow
+
+
+@kernel
+def _charge(members: np.ndarray, prices: np.ndarray, values: np.ndarray) -> None:
+    for route in range(len(members)):
+        for member in members[route]:
+            if member < 0:
+                break
+            values[route] -= prices[np.uint64(member)]
+
+
+@kernel
+def _add_moments(members: np.ndarray, weights: np.ndarray, moments: np.ndarray) -> None:
+    """[member, member]: the weight of the routes that have both."""
+    for route in range(len(members)):
+        for one in members[route]:
+            for other in members[route]:
+                if min(one, other, weights[route] - 1e-7) < 0:
+                    break
+                moments[np.uint64(one), np.uint64(other)] += weights[route]
 
 
 class SmoothBound(NamedTuple):
@@ -21,20 +42,24 @@ class SmoothBound(NamedTuple):
     Prices are by request, and then by limit of the quota.
     """
 
-    served: np.ndarray  # [route, request]
+    requests: int
+    members: np.ndarray  # [route]: its kind, numbered after the requests; then its requests, and −1 to fill the row
     profits: np.ndarray
-    kinds: np.ndarray
     quota: Quota
     softness: float
 
     @property
+    def kinds(self) -> np.ndarray:
+        return self.members[:, 0] - np.int64(self.requests)
+
+    @property
     def supply(self) -> np.ndarray:
-        return np.append(np.ones(self.served.shape[1]), self.quota.supply)
+        return np.append(np.ones(self.requests), self.quota.supply)
 
     def _reduced(self, prices: np.ndarray) -> np.ndarray:
-        requests = self.served.shape[1]
-        reduced = self.profits - self.served @ prices[:requests]
-        return reduced - (prices[requests:] @ self.quota.usage)[self.kinds] if self.quota.limits else reduced
+        reduced, by_kind = self.profits.copy(), prices[self.requests :] @ self.quota.usage
+        _charge(self.members, np.concatenate([prices[: self.requests], by_kind]), reduced)
+        return reduced
 
     def _best(self, reduced: np.ndarray) -> np.ndarray:
         if len(self.quota.vehicles) == 1:
@@ -60,19 +85,20 @@ class SmoothBound(NamedTuple):
 
     def derivatives(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The gradient and the Hessian, where routes have these weights."""
-        live, vehicles = weights > 1e-7, np.array(self.quota.vehicles)
-        kinds, shares = self.kinds[live], weights[live]
-        columns = np.hstack([self.served[live], self.quota.usage.T[kinds]])
-        covers = ((kinds == np.arange(len(vehicles))[:, None]) * shares) @ columns
-        curvature = (columns.T * (shares * vehicles[kinds])) @ columns - (covers.T * vehicles) @ covers
-        return self.supply - vehicles @ covers, curvature / self.softness
+        n, vehicles, usage = self.requests, np.array(self.quota.vehicles), self.quota.usage
+        moments = np.zeros((n + len(vehicles),) * 2)
+        _add_moments(self.members, weights * vehicles[self.kinds], moments)
+        covers = np.hstack([moments[n:, :n], moments[n:, n:] @ usage.T])  # [kind, price]
+        curvature = np.vstack([np.hstack([moments[:n, :n], moments[:n, n:] @ usage.T]), usage @ covers])
+        curvature -= (covers.T / np.maximum(vehicles, 1)) @ covers
+        return self.supply - covers.sum(axis=0), curvature / self.softness
 
     def near(self, prices: np.ndarray) -> "SmoothBound":
         """Only the routes that could matter around these prices."""
         reduced = self._reduced(prices)
         loss = np.where(np.array(self.quota.vehicles)[self.kinds], self._best(reduced)[self.kinds] - reduced, np.inf)
         kept = np.argsort(loss, kind="stable")[:_MOST_ROUTES]
-        return self._replace(served=self.served[kept], profits=self.profits[kept], kinds=self.kinds[kept])
+        return self._replace(members=self.members[kept], profits=self.profits[kept])
 
 
 def proximal_prices(

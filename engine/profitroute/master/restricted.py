@@ -30,8 +30,7 @@ class Master:
         # HiGHS's tolerances are absolute, so it sees money in units of a usual revenue.
         self._unit = float(np.abs(net.revenue).mean()) or float(net.cost.mean()) or 1.0
         self._best_by_set: dict[bytes, float] = {}
-        self._served, self._profits, self._kinds = np.zeros((256, net.n)), np.zeros(256), np.zeros(256, np.int64)
-        self._known = 0
+        self._members, self._profits, self._known = np.zeros((0, 1), np.int16), np.zeros(0), 0  # see `SmoothBound`
         self._highs = packing_model(net.n, len(net.kinds))
         self._highs.setOptionValue("simplex_strategy", 4)  # primal: new columns leave the old basis feasible
         self._columns: list[tuple[bytes, Route]] = [(b"", ())] * self._highs.getNumCol()
@@ -54,7 +53,8 @@ class Master:
         """Add routes, valued at their profit. One that serves a request again is charged `repeat_cost` each time."""
         n, pickups = self._net.n, (routes.stops > 0) & (routes.stops <= self._net.n)
         served, kinds = np.zeros((len(routes.lengths), n), np.uint8), route_kinds(n, routes)
-        np.add.at(served, (np.repeat(np.arange(len(served)), routes.lengths)[pickups], routes.stops[pickups] - 1), 1)
+        owners, requests = np.repeat(np.arange(len(served)), routes.lengths)[pickups], routes.stops[pickups] - 1
+        np.add.at(served, (owners, requests), 1)
         repeats = served.sum(axis=1, dtype=np.int64) - np.count_nonzero(served, axis=1)
         profits = routes.values - np.where(repeats > 0, repeat_cost, 0.0) * repeats
         columns, fresh = route_columns(served, kinds, len(self._net.kinds)), []
@@ -65,17 +65,22 @@ class Master:
                 self._columns.append((key, route))
                 fresh.append(index)
         add_columns(self._highs, -profits[fresh] / self._unit, columns[fresh])
-        new = slice(self._known, self._known + len(fresh))
-        if new.stop > len(self._profits):
-            self._served, self._kinds = np.resize(self._served, (2 * new.stop, n)), np.resize(self._kinds, 2 * new.stop)
-            self._profits = np.resize(self._profits, 2 * new.stop)
-        self._served[new], self._profits[new], self._kinds[new] = served[fresh], profits[fresh], kinds[fresh]
-        self._known = new.stop
+        places = 1 + np.arange(len(owners)) - np.searchsorted(owners, owners)
+        members = np.full((len(served), max(1 + places.max(initial=0), self._members.shape[1])), -1, np.int16)
+        members[:, 0], members[owners, places] = n + kinds, requests
+        self._remember(members[fresh], profits[fresh])
+
+    def _remember(self, members: np.ndarray, profits: np.ndarray) -> None:
+        new, (room, width) = slice(self._known, self._known + len(profits)), self._members.shape
+        if new.stop > room or members.shape[1] > width:
+            more = max(2 * new.stop - room, 0)
+            self._members = np.pad(self._members, ((0, more), (0, members.shape[1] - width)), constant_values=-1)
+            self._profits = np.pad(self._profits, (0, more))
+        self._members[new], self._profits[new], self._known = members, profits, new.stop
 
     def smooth_bound(self, softness: float) -> SmoothBound:
         """Over every route ever added."""
-        known = slice(self._known)
-        return SmoothBound(self._served[known], self._profits[known], self._kinds[known], self._quota, softness)
+        return SmoothBound(self._net.n, self._members[: self._known], self._profits[: self._known], self._quota, softness)
 
     def solve(self, seconds: float) -> Solution:
         """No bound rests on it, so an LP that runs out of time or fails only makes for weaker prices."""
@@ -98,8 +103,10 @@ class Master:
         def is_barred(visits: np.ndarray) -> np.ndarray:
             return (visits[:, tracked] > 1).any(axis=1) | (visits[:, ~tracked].sum(axis=1) > np.count_nonzero(~tracked))
 
-        kept = np.flatnonzero(~is_barred(self._served[: self._known]))
-        for values in (self._served, self._profits, self._kinds):
+        served = np.zeros((self._known, self._net.n + 1), np.int16)  # the last column takes the filling
+        np.add.at(served, (np.arange(self._known)[:, None], self._members[: self._known, 1:]), 1)
+        kept = np.flatnonzero(~is_barred(served[:, :-1]))
+        for values in (self._members, self._profits):
             values[: len(kept)] = values[kept]
         self._known = len(kept)
         self._drop(np.flatnonzero(is_barred(np.array([*map(self._visits, range(len(self._columns)))]))))

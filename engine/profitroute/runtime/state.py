@@ -101,6 +101,16 @@ class Repeats:
 
 
 @dataclass
+class Unpaired:
+    """The bound of unpaired stops."""
+
+    bound: float = math.inf
+    bounds: list[float] = field(default_factory=list)  # after each stage
+    work: float = 0.0
+    is_final: bool = False
+
+
+@dataclass
 class Effort:
     """Work done, on all cores together."""
 
@@ -110,7 +120,6 @@ class Effort:
     annealing_at_last_gain: float = 0.0
     breeding_left: int = 0  # turns
     fruitless_breeding: int = 0  # turns since the last gain
-    blind: float = 0.0  # infinite once that bound can gain no more
 
 
 @dataclass
@@ -135,6 +144,7 @@ class State:
     lp_value: float | None = None  # no prices can give the present case a lower bound
     table: TableFacts = field(default_factory=TableFacts)
     repeats: Repeats = field(default_factory=Repeats)
+    unpaired: Unpaired = field(default_factory=Unpaired)
     effort: Effort = field(default_factory=Effort)
     growth: list[Played] = field(default_factory=list)  # the last rounds that were played at any one set of prices
     listed_share: float = 0.0  # of a round's gap, with two or three vehicles

@@ -1,6 +1,7 @@
 """Building the graph of the load sets that have a life, or a sparse one."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from profitroute.kernels.shared_memory import shared_zeros
 from profitroute.kernels.shortcuts import quickest_legs
 from profitroute.route.network import Network, leg_times, possible_arcs
 from profitroute.tables.graph_kernels import (
-    TICKS,
     Rules,
     add_children,
     find_births,
@@ -23,13 +23,29 @@ from profitroute.tables.load_graph import BYTES_PER_BLOCK, EDGE, HUB, NEVER, Loa
 from profitroute.tables.relaxation import Relaxation
 
 _EDGES_A_JOB = 40_000
+_TICKS_A_LEG, _MOST_TICKS = 1024, 2**22  # of a usual one; and of any, so that a sum of them fits an int32
 _MOST_INDICES = 2**31 - 2**20
 
 
-def graph_rules(net: Network, relaxation: Relaxation, grid: Grid, deadline: np.ndarray) -> Rules:
+class Ticks(NamedTuple):
+    """The quickest ways in whole units of time. They take cubic time, and suit any grid."""
+
+    length: float
+    legs: np.ndarray
+
+
+def quickest_ticks(net: Network) -> Ticks:
+    legs = leg_times(net)
+    length = float(np.median(legs[legs > 0])) / _TICKS_A_LEG if legs.any() else 1.0
+    ticks = np.minimum(legs / length * (1 - 1e-9), _MOST_TICKS).astype(np.int32)
+    return Ticks(length, frozen(quickest_legs(ticks), np.int32))
+
+
+def graph_rules(
+    net: Network, relaxation: Relaxation, grid: Grid, deadline: np.ndarray, ticks: Ticks | None = None
+) -> Rules:
     """For the exact graph."""
-    tick = grid.block_length / TICKS
-    ticks = np.minimum(leg_times(net) / tick * (1 - 1e-9), TICKS * grid.forever).astype(np.int32)
+    tick, legs = ticks or quickest_ticks(net)
     urgency = np.argsort(np.argsort(-deadline, kind="stable"))
     return Rules(
         n=net.n,
@@ -37,7 +53,8 @@ def graph_rules(net: Network, relaxation: Relaxation, grid: Grid, deadline: np.n
         load=net.load,
         urgency=frozen([-1, *urgency, *urgency], np.int64),
         deadline=frozen([grid.forever, *deadline, *deadline], np.int64),
-        ticks=frozen(quickest_legs(ticks), np.int32),
+        ticks=legs,
+        blocks_a_tick=float(tick / grid.block_length),
         last_tick=int(min(net.vehicle.max_duration / tick + 1, 2**30)),
         blocks=grid.blocks,
         steps=frozen(np.where(possible_arcs(net), np.minimum(relaxation.legs / grid.step, NEVER), NEVER), np.uint8),

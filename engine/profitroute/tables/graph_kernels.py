@@ -11,8 +11,6 @@ import numpy as np
 from profitroute.kernels.compiled import inlined, kernel
 from profitroute.tables.load_graph import NEVER
 
-TICKS = 1024  # in a block: arrivals are whole numbers, so a subset's is never later than its superset's by rounding
-
 
 class Rules(NamedTuple):
     """Which load sets there are."""
@@ -22,12 +20,18 @@ class Rules(NamedTuple):
     load: np.ndarray  # by node
     urgency: np.ndarray  # by node: the place of its request, from the last deadline to the first
     deadline: np.ndarray  # by node
-    ticks: np.ndarray  # [from, to]: at most the quickest way
+    ticks: np.ndarray  # [from, to]: at most the quickest way. Whole, so no subset is later than its superset by rounding
+    blocks_a_tick: float
     last_tick: int  # no feasible route is still out after it
     blocks: int
     steps: np.ndarray  # [from, to]: the table's whole steps
     awkwardness: np.ndarray  # [request, request]: a sparse graph lacks the sets whose pairs add up to more than...
     most_awkward: int  # ...this; negative for the exact graph
+
+
+@inlined
+def block_of(rules: Rules, tick: float) -> int:
+    return int(min(tick * rules.blocks_a_tick, rules.blocks))
 
 
 @inlined
@@ -58,7 +62,7 @@ def find_births(rules: Rules, hubs: np.ndarray, edges: np.ndarray, first_hub: in
     """Give each edge its life and its fallback. Mark, in `first`, the births of the larger sets that have a life."""
     for hub in range(first_hub, end_hub):
         first, end, size = hubs[hub].first_edge, hubs[hub + 1].first_edge, hubs[hub].size
-        hubs[hub].first = min(_time_edges(rules, edges, first, end, size) // TICKS, rules.blocks)
+        hubs[hub].first = block_of(rules, float(_time_edges(rules, edges, first, end, size)))
         urgent = edges[first + size - 1].node - rules.n if size else 0  # as its pickup
         hubs[hub].end = rules.deadline[urgent]
         twin = hubs[edges[first + size - 1].head].first_edge if size else 0  # runs along the parent's edges
@@ -83,7 +87,7 @@ def find_births(rules: Rules, hubs: np.ndarray, edges: np.ndarray, first_hub: in
                 parent = edges[link.fallback].head
                 birth = -1 if parent < 0 else _find(edges, hubs[parent].first_edge, hubs[parent + 1].first_edge, urgent)
             link.head, link.back_row = -1, birth
-            if birth >= 0 and min(link.row // TICKS, rules.blocks) < link.end and link.row <= rules.last_tick:
+            if birth >= 0 and block_of(rules, float(link.row)) < link.end and link.row <= rules.last_tick:
                 edges[birth].first = 1
 
 
@@ -171,7 +175,7 @@ def place_rows(
         first, end = hubs[hub].first_edge, hubs[hub + 1].first_edge
         for edge in range(first, end):
             link = edges[edge]
-            begins = min(link.row // TICKS, rules.blocks)
+            begins = block_of(rules, float(link.row))
             unreachable = link.head < 0 and begins < link.end  # within `max_duration`
             if write:
                 link.first, link.row = begins, stored - begins

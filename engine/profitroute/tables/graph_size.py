@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from profitroute.kernels.compiled import inlined, kernel
-from profitroute.tables.graph_kernels import TICKS, Rules
+from profitroute.tables.graph_kernels import Rules, block_of
 from profitroute.tables.load_graph import BYTES_PER_BLOCK, EDGE, HUB
 
 _SAMPLES = 1500
@@ -57,10 +57,10 @@ def _sample(rules: Rules, draws: np.ndarray, path: np.ndarray, choices: np.ndarr
                 fitting += 1
                 arrival = _BEST_OVER_INSERTED * (ticks + _cheapest_insertion(rules, path, size, node)[0])
                 ends = min(end, rules.deadline[node])
-                if min(arrival // TICKS, rules.blocks) < ends and arrival <= rules.last_tick:
+                if block_of(rules, arrival) < ends and arrival <= rules.last_tick:
                     # The pickup and the delivery that undoes it, which come later than the set's earliest time.
-                    later = (arrival + rules.ticks[path[size], node] / 2) // TICKS
-                    life = max(ends - min(later, rules.blocks), 0) + max(end - min(later + 0.5, rules.blocks), 0)
+                    later = block_of(rules, arrival + rules.ticks[path[size], node] / 2)
+                    life = max(ends - later, 0) + max(end - min(later + 0.5, rules.blocks), 0)
                     choices[living], living, blocks = node, living + 1, blocks + life
                     sums[3 + node] += weight * life
             sums[0] += weight

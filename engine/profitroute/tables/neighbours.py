@@ -1,11 +1,10 @@
-"""Which requests the table's vehicle remembers at each stop. It learns them from the cycles that pay."""
+"""Which stops the table's vehicle remembers at each stop. It learns them from the cycles that pay."""
 
 import numpy as np
 
 from profitroute.model.plan import Routes
 from profitroute.model.steps import RELOAD
 from profitroute.route.network import Network, leg_times
-from profitroute.tables.layers import one_ended
 
 _MOST_BITS, _MOST_MASK_ENTRIES = 8, 2e7
 _FADING = 0.8  # of earlier lessons, at each new one
@@ -13,11 +12,12 @@ _LESSON = 3.0  # the merit that one adds for each stop, against about 1 for a st
 
 
 class Neighbours:
-    def __init__(self, net: Network) -> None:
-        self._n, nodes, legs = net.n, one_ended(net), leg_times(net)
+    def __init__(self, net: Network, nodes: np.ndarray) -> None:
+        """Only `nodes` can be remembered."""
+        self._n, self._nodes, legs = net.n, set(nodes.tolist()), leg_times(net)
         self._bits = int(np.clip(np.log2(_MOST_MASK_ENTRIES / legs.size), 0, _MOST_BITS))
         self._learnt, self._guessed = np.zeros((2, *legs.shape))  # [node, neighbour]
-        # Before any lesson: the one-ended stops from which the way there and back is shortest, if their windows allow.
+        # Before any lesson: the stops from which the way there and back is shortest, if their windows allow.
         opens, there = net.opens[nodes] * net.rules.waits, legs[np.ix_(nodes, nodes)]
         again = np.maximum(opens + there.T, opens[:, None]) + there
         tour = np.where(again <= net.closes[nodes], there + there.T, np.inf)
@@ -32,7 +32,7 @@ class Neighbours:
             nodes = [2 * self._n + 1 if step == RELOAD else step for step in route if step > 0 or step == RELOAD]
             last: dict[int, int] = {}
             for place, node in enumerate(nodes):
-                if node in last and node <= self._n:
+                if node in last and node in self._nodes:
                     between = nodes[last[node] + 1 : place]
                     lesson[between, node] = np.maximum(lesson[between, node], gain / len(between) ** 2)
                 last[node] = place

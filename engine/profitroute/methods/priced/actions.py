@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from functools import cached_property
 
-from profitroute.methods.priced import notices
+from profitroute.methods.priced import notices, work
 from profitroute.methods.priced.annealer import Annealer
-from profitroute.methods.priced.blind_bound import BoundWithoutLoads
 from profitroute.methods.priced.closing import Closing
 from profitroute.methods.priced.far_windows import with_nearer_windows
 from profitroute.methods.priced.params import Params
 from profitroute.methods.priced.policy import Policy
 from profitroute.methods.priced.root import Root
 from profitroute.methods.priced.tables import Tables
+from profitroute.methods.priced.unpaired_bound import UnpairedBound
 from profitroute.route.network import Network
 from profitroute.runtime.run import Run, Stopped
 from profitroute.runtime.trace import Trace
@@ -45,7 +45,7 @@ class Actions:
     def __init__(self, run: Run, workers: Workers, net: Network, params: Params, memory: float, seed: int) -> None:
         self._run, self._workers, self._net, self._params, self._memory = run, workers, net, params, memory
         self._annealer = Annealer(run, workers.jobs, net, params.annealing, seed)
-        self._without_loads = BoundWithoutLoads(run, workers.jobs, net)
+        self._unpaired = UnpairedBound(run, workers.jobs, net, params.unpaired, memory)
 
     def __getitem__(self, name: str) -> Callable[..., None]:
         match name:
@@ -53,8 +53,8 @@ class Actions:
                 return getattr(self, f"_{name}")
             case "anneal" | "breed":
                 return getattr(self._annealer, name)
-            case "bound_without_loads":
-                return self._without_loads.tighten
+            case "bound_unpaired":
+                return self._unpaired.tighten
             case "begin_round" | "list_routes" | "pack_routes" | "complete_plans":
                 return getattr(self._closing, name)
         return getattr(self._root, name)
@@ -69,12 +69,12 @@ class Actions:
 
     def _start(self) -> None:
         """A greedy plan. Other cores then anneal it while this one lays out the first table."""
-        run, state = self._run, self._run.state
+        run, state, tables = self._run, self._run.state, self._params.tables
         run.enter("heuristic", "a first plan")
         state.scale = self._annealer.start()
         state.widest_gap = 0.1 * self._net.n * state.scale
-        if self._net.n > self._params.tables.most_requests:
-            self._give_up(notices.too_many_requests(self._params.tables.most_requests))
+        if work.layout(self._net) > max(tables.share_of_time * min(run.time_limit, tables.longest), 1.0):
+            self._give_up(notices.too_many_requests(work.layout(self._net), tables))
         else:
             self._root = Root(run, self._workers, self._net, self._params, self._annealer, self._tables)
 

@@ -8,7 +8,7 @@ from profitroute.methods.priced.params import Params
 from profitroute.methods.priced.table_design import Budget, Design
 from profitroute.parallel.jobs import JobQueue
 from profitroute.route.network import Network, longest_duration
-from profitroute.tables.graph_builder import build_graph, graph_rules
+from profitroute.tables.graph_builder import build_graph, graph_rules, quickest_ticks
 from profitroute.tables.graph_kernels import Rules
 from profitroute.tables.graph_size import GraphSize, graph_size
 from profitroute.tables.grid import Grid, grid_until, horizon
@@ -27,7 +27,7 @@ class LinearDesign(Design):
     def __init__(self, net: Network, params: Params, jobs: JobQueue) -> None:
         super().__init__(net, params, jobs)
         self.memories = Memories(net, jobs)
-        self._relaxation = choose_relaxation(net, params.tables.idling)
+        self._relaxation, self._ticks = choose_relaxation(net, params.tables.idling), quickest_ticks(net)
         self._last: TableBuilder | None = None
 
     def skip_cost(self) -> np.ndarray:
@@ -64,7 +64,7 @@ class LinearDesign(Design):
 
     def _on_grid(self, grid: Grid, left_out: np.ndarray, patience: float) -> GraphSize:
         deadline = np.where(left_out, 0, deadlines(self.net, self._relaxation, grid, self._reward, patience))
-        self._grid, self.rules = grid, graph_rules(self.net, self._relaxation, grid, deadline)
+        self._grid, self.rules = grid, graph_rules(self.net, self._relaxation, grid, deadline, self._ticks)
         self.size = graph_size(self.rules)
         return self.size
 

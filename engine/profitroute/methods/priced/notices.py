@@ -22,8 +22,14 @@ TOO_MANY_ROUTES = (
 )
 
 
-def too_many_requests(most: int) -> str:
-    return f"No proof is tried for more than {most} orders, so the bound is a weak one. More memory would not help."
+def _duration(seconds: float) -> str:
+    return f"{math.ceil(seconds)} seconds" if seconds < 120 else f"{math.ceil(seconds / 60)} minutes"
+
+
+def too_many_requests(layout_work: float, params: TableParams) -> str:
+    seconds = layout_work / params.share_of_time
+    when = f"in less than {_duration(seconds)}" if seconds <= params.longest else "at all"
+    return f"With so many orders no proof is tried {when}, so the bound is a weak one. More memory would not help."
 
 
 def table_too_large(size: GraphSize, budget: Budget, params: TableParams, cores: int) -> str:
@@ -31,10 +37,9 @@ def table_too_large(size: GraphSize, budget: Budget, params: TableParams, cores:
     if size.table_bytes > budget.bytes:
         needs.append(f"{math.ceil(1.5 + 1.4 * size.table_bytes / 1e9)} GB of memory")
     if work.table(size) > budget.work:
-        seconds = work.table(size) / params.share_of_time / cores
-        needs.append(f"{math.ceil(seconds)} seconds" if seconds < 120 else f"{math.ceil(seconds / 60)} minutes")
+        needs.append(_duration(work.table(size) / params.share_of_time / cores))
     more = f"about {' and '.join(needs)}, or " if size.table_bytes < _MOST_BYTES_WORTH_NAMING else ""
     return (
-        f"{_MANY_ON_BOARD} within these limits, so the bound counts some orders as free to serve. "
+        f"{_MANY_ON_BOARD} within these limits, so the bound is a weaker one. "
         f"A proof would take {more}{_EASIER}."
     )

@@ -60,7 +60,6 @@ class TableParams:
     share_of_time: float = 0.25  # of the time limit, for one table
     longest: float = 600.0  # seconds, without a time limit
     most_sets: float = float("inf")  # in one table
-    most_requests: int = 400  # laying one out takes cubic time
     checked: int = 3  # routes of the LP that each table is checked against, besides those of the best plan
     most_in_a_fleet: int = 3
     blocks: tuple[int, ...] = (12, 10, 8)  # of the grid; a coarser one saves memory but no time
@@ -89,7 +88,22 @@ class TableParams:
     sparse_tables: int = 2  # of each size
     sparse_gain: float = 0.04  # scales; once one of the last size raises the LP by less, no more are built
     left_out_a_step: float = 0.12  # of the requests still in the table, between two sparse tables
-    blind_shares: tuple[float, float] = (0.03, 0.2)  # of the time limit at first, and then of the annealing's work
+
+
+@dataclass(frozen=True)
+class UnpairedParams:
+    """The bound of unpaired stops, where the table does not fit."""
+
+    steps: tuple[float, float, float] = (300, 1.35, 1400)  # of the grid: at first, their growth each stage, and at most
+    masks: tuple[float, float, float] = (4, 2.2, 100)  # of a stop on average, likewise
+    periods: int = 12
+    first_with_periods: int = 2  # stage
+    softness: tuple[float, float] = (0.15, 0.02)  # scales, at the start of the first stage and of the others
+    most_stages: int = 24
+    least_gain: float = 0.01  # of the gap, in three stages
+    least_room: float = 0.1  # scales for each request; if leaving requests out costs less, this bound is not tried
+    trial_share: float = 0.12  # of the time limit, before leaving requests out is tried
+    share: float = 1.0  # of the annealing's work, once no proof is in reach; less where a turn of that takes long
 
 
 @dataclass(frozen=True)
@@ -139,6 +153,7 @@ class Params:
     annealing: AnnealingParams = AnnealingParams()
     pricing: PricingParams = PricingParams()
     tables: TableParams = TableParams()
+    unpaired: UnpairedParams = UnpairedParams()
     repeats: RepeatParams = RepeatParams()
     rounds: RoundParams = RoundParams()
 

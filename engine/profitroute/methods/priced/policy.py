@@ -14,6 +14,7 @@ from profitroute.runtime.state import Round, State
 _MOST_DEEPENINGS = 4  # of the table, for one round
 _MARGIN_ROUNDING = 0.05  # scales by which the best route of two tables may differ
 _SURE_SHARE_OF_ROOM = 0.5  # of its first estimate, that leaving requests out adds to the bound at least
+_STAGES_AHEAD = 4  # the bound of unpaired stops may yet gain so many times what its last stage did
 
 
 class Action(NamedTuple):
@@ -83,9 +84,11 @@ class Policy:
         return work.has_stalled(self._net.n, state.effort, patience * self._params.annealing.patience)
 
     def _without_proof(self, state: State) -> Action:
-        effort, due = state.effort, self._params.tables.blind_shares[1] * state.effort.annealing
-        if effort.blind <= due and not any(case.prices for case in state.cases):
-            return Action("bound_without_loads", "no table fits", (due,))
+        facts, first = state.unpaired, work.first_turn(self._net.n)
+        due = self._params.unpaired.share * min(1.0, 1 / first) * state.effort.annealing
+        is_ending = not self._params.annealing.is_on or self._has_stalled(state, 1)
+        if not facts.is_final and (facts.work <= due or is_ending):
+            return Action("bound_unpaired", "no table fits", (math.inf if is_ending else due + first,))
         if self._params.annealing.is_on and (self._time_limit < math.inf or not self._has_stalled(state, 1)):
             return Action("anneal", "no proof is in reach")
         return Action("stop", "the plan has stopped improving")
@@ -100,23 +103,33 @@ class Policy:
                 return Action("price_by_table", "the last case's table can guide this one")
             return self._table(state, "this case has no bound of its own")
         if table.is_too_large and not table.sparse_built and table.sparse_sizes:
-            if not state.effort.blind:
-                due = params.blind_shares[0] * min(self._time_limit, params.longest)
-                return Action("bound_without_loads", "the table does not fit", (due,))
             if table.cost_of_room is None:
                 return Action("estimate_room", "the table does not fit")
-            if state.best.value + _SURE_SHARE_OF_ROOM * table.cost_of_room > state.bound:
-                return Action("give_up", "leaving requests out would not beat the bound without loads")
+            if unpaired := self._unpaired_first(state, table.cost_of_room):
+                return unpaired
         if table.sparse_built >= params.sparse_tables and state.case.last_action != "leave_out":
             # A request costs more to leave out once its neighbours have gone, so they go a few at a time.
             if table.is_too_large:
                 return Action("leave_out", "the table does not fit", (params.left_out_a_step,))
             if table.leaves_out and (state.lp_value or 0.0) > state.bound:
-                return Action("give_up", "a table without those requests cannot beat the bound without loads")
+                return Action("give_up", "a table without those requests cannot beat the bound of unpaired stops")
         if table.sparse_sizes:
             sparse = Action("price_by_sparse_table", "an exact table needs better prices")
             return self._annealing(state) or self._tracking(state) or sparse
         return self._tracking(state) or self._table(state, "there is no bound from prices yet")
+
+    def _unpaired_first(self, state: State, cost_of_room: float) -> Action | None:
+        """It goes on for as long as it may end below what leaving requests out would give."""
+        params, facts = self._params.unpaired, state.unpaired
+        if cost_of_room < params.least_room * self._net.n * state.scale:
+            return None
+        if (rival := state.best.value + _SURE_SHARE_OF_ROOM * cost_of_room) > state.bound:
+            return Action("give_up", "leaving requests out would not beat the bound of unpaired stops")
+        gain = facts.bounds[-2] - facts.bounds[-1] if len(facts.bounds) > 1 else math.inf
+        due = params.trial_share * min(self._time_limit, self._params.tables.longest) * min(1 + len(facts.bounds), 3)
+        if facts.work <= due and facts.bound - rival <= _STAGES_AHEAD * gain and not facts.is_final:
+            return Action("bound_unpaired", "the table does not fit", (due,))
+        return None
 
     def _table(self, state: State, reason: str) -> Action:
         if state.table.is_too_large:

@@ -16,7 +16,7 @@ from profitroute.route.network import Network
 from profitroute.route.routes import as_routes
 from profitroute.search.beam import beam_routes
 from profitroute.tables.graph_size import GraphSize
-from profitroute.tables.layers import MOST_LEVELS, Layers, build_layers, resources
+from profitroute.tables.layers import MOST_LEVELS, Layers, build_layers, one_ended, resources
 from profitroute.tables.neighbours import Neighbours
 from profitroute.tables.served_graph import served_graph
 from profitroute.tables.table import Table
@@ -37,7 +37,7 @@ class StepDesign(Design):
         self.ways, self._steps = waiting_ways(net), params.tables.waiting_steps
         self._resource = next(iter(resources(net)), None)
         self._only_phases = build_layers(net, None, 1, np.zeros((len(net.stops), 0), np.int64))
-        self._neighbours = None if net.guarantees.stops_come_in_pairs else Neighbours(net)
+        self._neighbours = None if net.guarantees.stops_come_in_pairs else Neighbours(net, one_ended(net))
         self._layered_work = params.tables.layered_work
         self._census: Census | None = None
         kind, has_windows = net.kinds[0], np.isfinite(net.closes).any() or net.rules.waits

@@ -1,5 +1,7 @@
 """The cost model. *Work* is nominal seconds of one core, counted and never timed, so that a seeded run repeats."""
 
+from collections import Counter
+
 from profitroute.route.network import Network
 from profitroute.runtime.state import Effort
 from profitroute.tables.graph_size import GraphSize
@@ -26,8 +28,15 @@ def table(size: GraphSize) -> float:
     return 3e-7 * (size.edges + size.blocks) + 6e-9 * size.arcs
 
 
-def blind_step(requests: int) -> float:
-    return 0.01 + 1.5e-6 * requests**2
+def layout(net: Network) -> float:
+    """Of the first table, for the shortest ways between all stops."""
+    return 1.2e-9 * len(net.stops) ** 3
+
+
+def unpaired(net: Network, counts: Counter[str]) -> float:
+    """Of one stage of the bound of unpaired stops."""
+    each = {"cells": 2e-9, "states": 5e-9, "arcs": 2e-7, "flows": 1e-8, "rewards": 2e-7, "steps": 2e-4}
+    return 2e-7 * net.cost.size + sum(each[name] * count for name, count in counts.items())
 
 
 def annealing_step(net: Network) -> float:
