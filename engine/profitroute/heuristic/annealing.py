@@ -17,7 +17,7 @@ from profitroute.route.scoring import route_cost
 
 _TAIL_SWAP_CHANCE = 0.1
 _FLEET_CHANCE = 0.06  # of sending a vehicle home, calling one out, or both, where they have fixed costs
-_MOST_OUTSIDERS = 10  # unserved requests tried in one step
+_MOST_OUTSIDERS = (3, 20)  # unserved requests tried in one step; and with a vehicle called out
 
 
 class Harvest(NamedTuple):
@@ -35,6 +35,7 @@ class ChainState(NamedTuple):
     is_newer: np.ndarray  # by vehicle: its accepted route may differ from the best plan's
     harvest: Harvest
     reward: np.ndarray  # by request
+    low_cost: float  # serving a request seldom costs less
     centres: np.ndarray  # the stops that a step may be about
     dice: np.ndarray
     candidates: np.ndarray  # scratch: requests to insert
@@ -80,8 +81,9 @@ def _keep_if_best(chain: ChainState) -> None:
                 chain.is_newer[vehicle] = False
 
 
-@routine
-def _recreate(net: Network, geography: Geography, chain: ChainState, count: int, temperature: float) -> None:
+@inlined
+def _shuffle_candidates(net: Network, chain: ChainState, count: int) -> None:
+    """At random, or with the richer or the heavier ones rather first."""
     dice, candidates, ranks = chain.dice, chain.candidates, chain.ranks
     style = below(dice, 4)
     for index in range(count):
@@ -95,13 +97,31 @@ def _recreate(net: Network, geography: Geography, chain: ChainState, count: int,
             candidates[index], ranks[index] = candidates[index - 1], ranks[index - 1]
             index -= 1
         candidates[index], ranks[index] = request, rank
-    for index in range(count):
-        request = candidates[index]
-        if chain.draft.vehicle_of[request] < 0:
-            # A request that loses money alone may open the way for others.
-            forced = index == 0 and uniform(dice) < 0.1
-            limit = np.inf if forced else chain.reward[request] + temperature * uniform(dice)
-            insert_cheapest(net, geography, chain.reward, chain.draft, dice, request, limit)
+
+
+@routine
+def _recreate(
+    net: Network, geography: Geography, chain: ChainState, count: int, temperature: float, threshold: float
+) -> bool:
+    """Insert the candidates in turn. False once the draft would miss `threshold` even if the rest came cheap.
+
+    Most steps fail, so giving up early, and trying only the places that could save a step, spares most of the work.
+    """
+    draft, reward, dice = chain.draft, chain.reward, chain.dice
+    spare = np.inf if net.kinds[0].base else -threshold  # reloads may yet be dropped
+    for vehicle in range(len(draft.length)):
+        spare += draft.estimate[vehicle] if draft.edited[vehicle] else chain.accepted.profit[vehicle]
+    for request in chain.candidates[:count]:
+        spare += max(reward[request] - chain.low_cost, 0.0)
+    for index, request in enumerate(chain.candidates[:count]):
+        spare -= max(reward[request] - chain.low_cost, 0.0)
+        # A request that loses money alone may open the way for others.
+        loss = np.inf if index == 0 and uniform(dice) < 0.1 else temperature * uniform(dice)
+        cost = insert_cheapest(net, geography, reward, draft, dice, request, reward[request] + min(loss, spare))
+        spare += reward[request] - cost if cost < np.inf else 0.0
+        if spare < 0:
+            return False
+    return True
 
 
 @routine
@@ -167,7 +187,7 @@ def anneal(
         count = 0
         # Bit 0 sends a vehicle home, and bit 1 calls one out.
         change = 1 + below(dice, 3) if has_fixed_costs and uniform(dice) < _FLEET_CHANCE else 0
-        most = 2 * _MOST_OUTSIDERS if change > 1 else 1 + below(dice, _MOST_OUTSIDERS)
+        most = _MOST_OUTSIDERS[1] if change > 1 else 1 + below(dice, _MOST_OUTSIDERS[0])
         for node in near:
             request = net.stops[node].request
             if draft.vehicle_of[request] == -1 and count < most:
@@ -181,8 +201,11 @@ def anneal(
         if change & 1:
             count += send_home(net, chain.reward, draft, dice, chain.candidates[count:])
         called = waive_fixed_cost(draft, dice) if change > 1 else -1
-        _recreate(net, geography, chain, count, temperature)
+        threshold = _total(chain.accepted.profit) + temperature * math.log(1.0 - uniform(dice))
+        _shuffle_candidates(net, chain, count)
+        if not _recreate(net, geography, chain, count, temperature, threshold):
+            threshold = np.inf
         if called >= 0:
             refresh(net, chain.reward, draft, called)
-        _settle(net, slots, chain, _total(chain.accepted.profit) + temperature * math.log(1.0 - uniform(dice)))
+        _settle(net, slots, chain, threshold)
     return steps

@@ -20,6 +20,7 @@ from profitroute.route.routes import listed_from
 
 NEVER_SET = np.zeros(1, np.bool_)
 _NEIGHBOURS = 100
+_LOW_COST = 0.4  # scales
 _ELSEWHERE = -3  # as the vehicle of a request in another part
 _HARVEST_SLOTS = 4096
 _LONGEST_HARVESTED = 256
@@ -53,8 +54,9 @@ class Chain:
     """Maximises the rewards of the requests served, less all costs. It may have only a `part` to work on."""
 
     def __init__(
-        self, net: Network, geography: Geography, seed: np.random.SeedSequence, part: Part | None = None
+        self, net: Network, geography: Geography, scale: float, seed: np.random.SeedSequence, part: Part | None = None
     ) -> None:
+        """`scale` is about what serving a request costs, or 0."""
         _, vehicles, self._is_own = part or whole_plan(net, ())
         self._net, self._geography, self._rises = net, geography, np.zeros(net.n)
         n, width = net.n, min(most_steps(net), _LONGEST_HARVESTED)
@@ -70,6 +72,7 @@ class Chain:
                 np.zeros((_HARVEST_SLOTS, width), np.int16),
             ),
             reward=np.zeros(n),
+            low_cost=_LOW_COST * scale,
             centres=1 + np.flatnonzero(np.tile(self._is_own, 2)),
             dice=seeded_dice(seed),
             candidates=np.zeros(n, np.int64),
@@ -113,6 +116,10 @@ class Chain:
     @property
     def best_score(self) -> float:
         return float(self._state.best.profit.sum())
+
+    @property
+    def current_score(self) -> float:
+        return float(self._state.accepted.profit.sum())
 
     def best_routes(self) -> Routes:
         return self._routes(self._state.best)

@@ -37,7 +37,8 @@ class Draft(NamedTuple):
     vehicle_of: np.ndarray  # by request; −1 if unserved
     edited: np.ndarray  # by vehicle: differs from the accepted plan
     is_full: np.ndarray  # scratch, by position
-    is_nearby: np.ndarray  # scratch, by vehicle
+    closeness: np.ndarray  # scratch, by vehicle
+    order: np.ndarray  # scratch: vehicles, and then −1
 
 
 class Snapshot(NamedTuple):
@@ -72,7 +73,8 @@ def empty_draft(net: Network, kinds: np.ndarray) -> Draft:
         vehicle_of=np.full(net.n, -1, np.int64),
         edited=np.zeros(vehicles, np.bool_),
         is_full=np.zeros(positions[1], np.bool_),
-        is_nearby=np.zeros(vehicles, np.bool_),
+        closeness=np.zeros(vehicles, np.int8),
+        order=np.zeros(vehicles + 1, np.int64),
     )
 
 

@@ -7,13 +7,16 @@ import numpy as np
 from profitroute.heuristic.days import may_add_reload
 from profitroute.heuristic.dice import blinks
 from profitroute.heuristic.draft import Draft, is_papers_model, put_in, refresh_inline
-from profitroute.heuristic.timed_insertion import cheapest_timed, mark_full
-from profitroute.kernels.compiled import inlined
+from profitroute.heuristic.timed_insertion import cheapest_timed, mark_full, may_take
+from profitroute.kernels.compiled import inlined, whole
 from profitroute.route.network import Network
 from profitroute.route.punctual import penalty_in, punctual_penalty, punctual_window
 from profitroute.route.stops import FROM_DEPOT
 
-FEW_VEHICLES, _NEARBY_STOPS = 8, 16
+FEW_VEHICLES = 8
+_NEARBY_STOPS = 20  # a vehicle of a large fleet is tried if it serves one of so many at each end of a request...
+_CLOSE_STOPS = (2, 16)  # ...or of so many at either; more with waiting, where `may_take` makes a try cheap
+_LISTED = 3  # a bit for each end of a request that a vehicle passes close by
 
 
 class Geography(NamedTuple):
@@ -74,37 +77,46 @@ def _cheapest_in_route(
 
 
 @inlined
-def _mark_nearby(net: Network, geography: Geography, draft: Draft, request: int) -> None:
-    """The vehicles worth trying. In a large fleet those that pass close by, and those that have just changed."""
-    are_few = len(draft.length) <= FEW_VEHICLES
-    for vehicle in range(len(draft.length)):
-        draft.is_nearby[vehicle] = are_few or draft.edited[vehicle] or draft.length[vehicle] == 0
-    for end in range(0 if are_few else 1 + net.stops[request + 1].boards):
-        near = geography.neighbours[request + 1 + end * net.n]
-        for place in range(min(_NEARBY_STOPS, len(near))):
-            vehicle = draft.vehicle_of[net.stops[near[place]].request]
-            if vehicle >= 0:
-                draft.is_nearby[vehicle] = True
+def _list_vehicles(net: Network, geography: Geography, draft: Draft, request: int) -> int:
+    """Put in `draft.order` those worth trying first, and return how many. They have just changed, or are idle.
+
+    In a small fleet all others follow, and in a large one those that pass close by.
+    """
+    order, closeness, vehicles, count, idle_kind = draft.order, draft.closeness, len(draft.length), 0, -1
+    is_pair, close = net.stops[request + 1].boards, _CLOSE_STOPS[whole(net.rules.waits)]
+    for vehicle in range(vehicles):
+        is_idle = draft.length[vehicle] == 0
+        is_first = draft.kind[vehicle] != idle_kind if is_idle else draft.edited[vehicle]
+        order[count], closeness[vehicle], count = vehicle, _LISTED * (is_first or is_idle), count + is_first
+        idle_kind = draft.kind[vehicle] if is_idle else idle_kind
+    for place in range(0 if vehicles <= FEW_VEHICLES else min(_NEARBY_STOPS, geography.neighbours.shape[1])):
+        for end in range(1 + is_pair):
+            node = geography.neighbours[request + 1 + end * net.n, place]
+            vehicle = draft.vehicle_of[np.uint64(node - 1 - net.n * (node > net.n))]
+            if vehicle >= 0 and closeness[np.uint64(vehicle)] != _LISTED:
+                closeness[vehicle] |= 1 << end if is_pair and place >= close else _LISTED
+                order[count], count = vehicle, count + (closeness[vehicle] == _LISTED)
+    nearby = count
+    for vehicle in range(vehicles):
+        order[count], count = vehicle, count + (closeness[vehicle] != _LISTED)
+    order[count] = -1
+    return count if vehicles <= FEW_VEHICLES else nearby
 
 
 @inlined
 def insert_cheapest(
     net: Network, geography: Geography, reward: np.ndarray, draft: Draft, dice: np.ndarray, request: int, limit: float
-) -> None:
-    """Insert the request where it costs least, if that is under `limit`. A required one also tries distant vehicles."""
-    chosen, places, tried_empty, vehicles, stop = -1, (0, 0), -1, len(draft.length), request + 1
+) -> float:
+    """Insert the request where it costs least, if that is under `limit`. Returns the cost, or else infinity."""
+    chosen, places, stop = -1, (0, 0), request + 1
     own = chosen_nodes = stop, stop + net.n * net.stops[stop].boards
-    _mark_nearby(net, geography, draft, request)
-    for turn in range(2 * vehicles):
-        vehicle = turn - vehicles * (turn >= vehicles)
-        if turn == vehicles and (chosen >= 0 or not net.required[request]):
+    nearby = _list_vehicles(net, geography, draft, request)
+    is_wanted_at_any_cost = net.required[request] and limit > reward[request] / 2
+    for turn, vehicle in enumerate(draft.order):
+        if vehicle < 0 or (turn == nearby and (chosen >= 0 or not is_wanted_at_any_cost)):
             break
-        if draft.is_nearby[vehicle] == (turn >= vehicles):
+        if net.rules.waits and draft.length[vehicle] and not may_take(net, geography.legs, draft, vehicle, own, limit):
             continue
-        if draft.length[vehicle] == 0:
-            if tried_empty == draft.kind[vehicle]:
-                continue
-            tried_empty = draft.kind[vehicle]
         nodes, base = own, net.kinds[draft.kind[vehicle]].base
         for with_reload in range(2):
             if is_papers_model(net):
@@ -119,8 +131,9 @@ def insert_cheapest(
                 break
             nodes = (base, stop) if net.stops[stop].role == FROM_DEPOT else (stop, base)
     if chosen < 0:
-        return
+        return np.inf
     if chosen_nodes[0] != chosen_nodes[1]:
         put_in(draft, chosen, places[1] + 1, chosen_nodes[1])
     put_in(draft, chosen, places[0] + 1, chosen_nodes[0])
     refresh_inline(net, reward, draft, chosen)
+    return limit

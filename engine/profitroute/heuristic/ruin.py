@@ -9,7 +9,7 @@ from profitroute.heuristic.insertion import FEW_VEHICLES
 from profitroute.kernels.compiled import inlined, routine, whole
 from profitroute.route.network import Network
 
-_LONGEST_STRING = 8
+_LONGEST_STRING = 6
 _MOST_STRINGS = 3
 _NEARBY_STOPS = 30
 _WHOLE_SWAP_CHANCE = 0.3  # for two vehicles of different kinds

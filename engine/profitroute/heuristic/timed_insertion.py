@@ -6,10 +6,36 @@ from profitroute.heuristic.dice import blinks
 from profitroute.heuristic.draft import Draft
 from profitroute.kernels.compiled import inlined, whole
 from profitroute.route.network import Network
-from profitroute.route.punctual import Rough, rough_move, rough_of
+from profitroute.route.punctual import Rough, punctual_window, rough_move, rough_of
 from profitroute.route.stops import RELOADING
 from profitroute.route.usage import load_changes
 from profitroute.route.visit import arc_cost, own_costs
+
+_ROUNDED_DOWN = 1 - 2e-7  # a float32 of a leg, so that a stop that is just in time still looks so
+
+
+@inlined
+def may_take(
+    net: Network, legs: np.ndarray, draft: Draft, vehicle: int, nodes: tuple[int, int], limit: float
+) -> bool:
+    """A quick look, for a vehicle that waits: whether each stop alone has a place in time, and for less than `limit`."""
+    stops, arrival, latest = draft.stops[vehicle], draft.arrival[vehicle], draft.latest[vehicle]
+    kind, leg_cost = net.kinds[np.uint64(draft.kind[vehicle])], draft.leg_cost[vehicle]
+    first, one, end = np.uint64(0), np.uint64(1), np.uint64(draft.length[vehicle] + 1)
+    pace, rate = min(kind.pace, 1.0) * _ROUNDED_DOWN, kind.rate
+    for node in nodes:
+        own, due, (opens, closes, _, late_rate) = legs[node], net.rules.due[node], punctual_window(net, node)
+        while first < end:
+            here, there = np.uint64(stops[first]), np.uint64(stops[first + one])
+            if arrival[first] > due:
+                return False
+            if opens <= latest[first + one]:
+                time = max(arrival[first], net.opens[here]) * (first > 0) + pace * own[here, 3]
+                detour = rate * (own[here, 2] + own[there, 0]) - leg_cost[first] + late_rate * max(time - closes, 0.0)
+                if (detour < limit) & (time <= due) & (max(time, opens) + pace * own[there, 1] <= latest[first + one]):
+                    break
+            first += one
+    return first < end
 
 
 @inlined
@@ -122,6 +148,8 @@ def cheapest_timed(
             continue
         waited = net.opens[pickup] * net.rules.waits
         if length and _is_too_late(net, whole(stops[first + 1]), waited, limit + penalty_from[first + 1]):
+            continue
+        if length and waited > latest[first + 1]:
             continue
         leaving, _, penalty = _checked_move(net, draft, vehicle, rough_of(draft.leaving[vehicle, first]), here, pickup)
         cost, here = cost + penalty, pickup

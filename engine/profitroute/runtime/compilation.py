@@ -97,7 +97,7 @@ def _warm_up_root() -> None:
 
     net, grid, jobs = toy_network(), Grid(1.0, 1), OneCore()
     scored_plan(net, [(1, 2)])
-    Chain(net, build_geography(net), np.random.SeedSequence(0)).restart(net.revenue, ())
+    Chain(net, build_geography(net), 1.0, np.random.SeedSequence(0)).restart(net.revenue, ())
     relaxation, ways = without_idling(net), waiting_ways(net)
     rules = graph_rules(net, relaxation, grid, np.array([grid.forever]))
     graph = build_graph(rules, 1e6 + graph_size(rules).table_bytes, jobs)

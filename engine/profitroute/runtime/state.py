@@ -81,6 +81,7 @@ class TableFacts:
     work: float = 0.0
     is_too_large: bool = False
     cost_of_room: float | None = None  # about what leaving out requests, until it fits, would add to the bound
+    share_to_go: float = 0.0  # of the requests, for that
     leaves_out: bool = False
     tracked: np.ndarray | None = None  # by request, if it knows what has been served
     has_memory: bool = False

@@ -10,6 +10,7 @@ from profitroute.heuristic.chain import NEVER_SET, Chain, build_geography
 from profitroute.heuristic.mixtures import Mixtures, Parents, mended
 from profitroute.heuristic.parts import Part, whole_plan
 from profitroute.methods.priced import work
+from profitroute.methods.priced.cooling import Cooling, is_divisible
 from profitroute.methods.priced.params import AnnealingParams
 from profitroute.model.plan import Plan, Routes
 from profitroute.parallel.jobs import JobQueue
@@ -48,7 +49,10 @@ class _Turn:
 
 
 class Annealer:
-    """A turn either reheats the best plan, or *breeds*: it starts from a good plan mixed with promising routes."""
+    """A turn either reheats the best plan, or *breeds*: it starts from a good plan mixed with promising routes.
+
+    A large plan has one cooling for all cores, in place of the turns that reheat it.
+    """
 
     def __init__(
         self, run: Run, jobs: JobQueue, net: Network, params: AnnealingParams, seed: int, is_alone: bool = False
@@ -62,7 +66,8 @@ class Annealer:
         self._reward = net.revenue + net.required * (np.abs(net.revenue).sum() - run.state.worst)
         self._lock = threading.Lock()  # for all below
         self._turns: list[_Turn] = []  # each chain's latest
-        self._found: deque[Plan | Exception] = deque()
+        self._cooling: Cooling | None = None
+        self._found: deque[tuple[Plan | Exception, float]] = deque()  # with the annealing done by then
         self._mixtures: Mixtures | None = None
         self._parents = Parents(params.parents)
         self._fresh_mixtures = self._reheats = 0
@@ -89,7 +94,7 @@ class Annealer:
         return scale
 
     def chain_for(self, part: Part, seed: np.random.SeedSequence) -> Chain:
-        chain = Chain(self.net, self._geography, seed, part)
+        chain = Chain(self.net, self._geography, self._run.state.scale, seed, part)
         chain.restart(self._reward, mended(self.net, part.routes))
         return chain
 
@@ -113,6 +118,19 @@ class Annealer:
         self._jobs.map(take_turns, range(self._cores))
         self.collect()
 
+    def cool(self, chains: int, length: float) -> None:
+        """On every core, one whole cooling."""
+        self._run.enter("heuristic", "trying other plans")
+        cooling = self._new_cooling(chains, length)
+
+        def take_slices(_: int) -> None:
+            while not cooling.is_over:
+                cooling.take_slice(NEVER_SET)
+                self._run.check()
+
+        self._jobs.map(take_slices, range(chains))
+        self.collect()
+
     def breed(self) -> None:
         """On every core, until the turns that `suggest` asked for have ended."""
         self._run.enter("heuristic", "mixing routes into plans")
@@ -127,12 +145,13 @@ class Annealer:
     def collect(self) -> None:
         """Offer the plans that other threads have found."""
         while self._found:
-            if isinstance(plan := self._found.popleft(), Exception):
+            plan, done = self._found.popleft()
+            if isinstance(plan, Exception):
                 raise plan
             cutoff = self._run.state.cutoff
             self._run.offer(plan)
             if self._run.state.best.value > cutoff:
-                self._effort.annealing_at_last_gain, self._effort.fruitless_breeding = self._effort.annealing, 0
+                self._effort.annealing_at_last_gain, self._effort.fruitless_breeding = done, 0
 
     def harvest(self, most: int) -> Listed:
         """The routes of the best plans met since the last harvest."""
@@ -148,10 +167,15 @@ class Annealer:
         try:
             self._take_slice(bool(breeds), stop)
         except Exception as error:
-            self._found.append(error)
+            self._found.append((error, 0.0))
 
     def _take_slice(self, is_bred: bool, stop: np.ndarray, may_begin: bool = True) -> bool:
         """Of a turn that no thread is working on, or of a new one. False if there is none."""
+        if not is_bred and (cooling := self._shared_cooling()):
+            cooling.take_slice(stop)
+            if self._cores == 1:
+                self.collect()
+            return True
         with self._lock:
             free = [turn for turn in self._turns if not turn.is_running.locked()]
             turn = next((turn for turn in free if turn.is_bred == is_bred and turn.done < turn.steps), None)
@@ -168,6 +192,25 @@ class Annealer:
             with self._lock:
                 self._end(turn, ended)
         return True
+
+    def _shared_cooling(self) -> Cooling | None:
+        """The present one or the next, if the plan is large."""
+        params, n, done = self._params, self.net.n, self._effort.annealing
+        if n < params.requests_for_parts or not is_divisible(self._run.state.best.routes, params):
+            return None
+        with self._lock:
+            if self._cooling is None or self._cooling.is_over:
+                length = min(max(work.first_turn(n), params.cooling_growth * done), self._run.most_work - done)
+                self._cooling = self._new_cooling(self._cores, max(length, work.annealing_step(self.net)))
+            return self._cooling
+
+    def _new_cooling(self, chains: int, length: float) -> Cooling:
+        def take(plans: list[Routes], spent: float) -> None:
+            self._found.extend((scored_plan(self.net, routes), self._effort.annealing + spent) for routes in plans)
+            self._effort.annealing += spent
+
+        random = np.random.default_rng(self._seeds.spawn(1)[0])
+        return Cooling(self._run, self.net, self._params, chains, length, random, self.chain_for, take)
 
     def _new_turn(self, is_bred: bool, ended: _Turn | None) -> _Turn:
         net, params, best, parent = self.net, self._params, self._run.state.best, None
@@ -188,7 +231,7 @@ class Annealer:
             start = best.routes if self._run.objective is not None or not ended else ended.chain.current_routes()
             length = min(work.next_turn(net.n, self._effort.annealing / self._cores), self._run.seconds_left / 2)
             length = min(length, self._run.most_work - self._effort.annealing)
-        chain = ended.chain if ended else Chain(net, self._geography, self._seeds.spawn(1)[0])
+        chain = ended.chain if ended else Chain(net, self._geography, self._run.state.scale, self._seeds.spawn(1)[0])
         chain.restart(self._reward, mended(net, start))
         turn = _Turn(chain, max(4, round(length / work.annealing_step(net))), hot, is_bred, parent)
         self._turns = [*(other for other in self._turns if other is not ended), turn]
@@ -211,7 +254,7 @@ class Annealer:
         if routes is not None and self._run.objective is None:
             self._run.note_attempt(self.net, routes)
         if routes is not None and (plan := scored_plan(self.net, routes)).value > self._run.state.best.value:
-            self._found.append(plan)
+            self._found.append((plan, self._effort.annealing))
             if self._cores == 1:  # or the clock would decide when the plan counts
                 self.collect()
 

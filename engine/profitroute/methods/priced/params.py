@@ -15,8 +15,11 @@ class AnnealingParams:
     hot: float = 0.5
     warm: float = 0.25
     cold: float = 0.05
-    cold_in_parts: float = 0.01  # a large plan has so many places to be slightly wrong in that it must end colder
-    routes_a_part: int = 5  # with fewer for each worker, a plan is not divided
+    in_parts: tuple[float, float] = (0.4, 0.06)  # hot and cold, for a plan that is divided
+    quenching: float = 0.1  # the last share of such a cooling, in which its temperature falls to nearly nothing
+    routes_a_part: int = 5  # at least
+    requests_for_parts: int = 150  # with fewer, a proof is better served by short turns on the whole plan
+    cooling_growth: float = 3.0  # of each over all annealing before it
     hotter_when_rugged: float = 3.0
     share: float = 1 / 12_000  # of the proof's work, times the square of the requests
     eager_share: float = 1.5  # of the rounds' work, where no proof is in reach, or good plans lie far apart
@@ -87,7 +90,7 @@ class TableParams:
     least_sparse_growth: float = 2.0  # for a second size to be worth while
     sparse_tables: int = 2  # of each size
     sparse_gain: float = 0.04  # scales; once one of the last size raises the LP by less, no more are built
-    left_out_a_step: float = 0.12  # of the requests still in the table, between two sparse tables
+    left_out_a_step: float = 0.12  # of the requests, between two sparse tables; more if many must go
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,7 @@ class UnpairedParams:
     most_stages: int = 24
     least_gain: float = 0.01  # of the gap, in three stages
     least_room: float = 0.1  # scales for each request; if leaving requests out costs less, this bound is not tried
+    short_route: float = 10.0  # requests; nor is it on shorter routes, where the pairing is most of the cost
     trial_share: float = 0.12  # of the time limit, before leaving requests out is tried
     share: float = 1.0  # of the annealing's work, once no proof is in reach; less where a turn of that takes long
 

@@ -86,8 +86,9 @@ class Policy:
     def _without_proof(self, state: State) -> Action:
         facts, first = state.unpaired, work.first_turn(self._net.n)
         due = self._params.unpaired.share * min(1.0, 1 / first) * state.effort.annealing
+        has_time = work.unpaired_stage(self._net) < self._params.unpaired.trial_share * self._time_limit
         is_ending = not self._params.annealing.is_on or self._has_stalled(state, 1)
-        if not facts.is_final and (facts.work <= due or is_ending):
+        if has_time and not facts.is_final and (facts.work <= due or is_ending):
             return Action("bound_unpaired", "no table fits", (math.inf if is_ending else due + first,))
         if self._params.annealing.is_on and (self._time_limit < math.inf or not self._has_stalled(state, 1)):
             return Action("anneal", "no proof is in reach")
@@ -110,7 +111,7 @@ class Policy:
         if table.sparse_built >= params.sparse_tables and state.case.last_action != "leave_out":
             # A request costs more to leave out once its neighbours have gone, so they go a few at a time.
             if table.is_too_large:
-                return Action("leave_out", "the table does not fit", (params.left_out_a_step,))
+                return Action("leave_out", "the table does not fit", (max(params.left_out_a_step, table.share_to_go / 3),))
             if table.leaves_out and (state.lp_value or 0.0) > state.bound:
                 return Action("give_up", "a table without those requests cannot beat the bound of unpaired stops")
         if table.sparse_sizes:
@@ -121,12 +122,15 @@ class Policy:
     def _unpaired_first(self, state: State, cost_of_room: float) -> Action | None:
         """It goes on for as long as it may end below what leaving requests out would give."""
         params, facts = self._params.unpaired, state.unpaired
-        if cost_of_room < params.least_room * self._net.n * state.scale:
+        due = params.trial_share * min(self._time_limit, self._params.tables.longest)
+        is_promising = cost_of_room > params.least_room * self._net.n * state.scale
+        is_promising &= self._net.n > params.short_route * len(state.best.routes) and work.unpaired_stage(self._net) < due
+        if not is_promising:
             return None
         if (rival := state.best.value + _SURE_SHARE_OF_ROOM * cost_of_room) > state.bound:
             return Action("give_up", "leaving requests out would not beat the bound of unpaired stops")
         gain = facts.bounds[-2] - facts.bounds[-1] if len(facts.bounds) > 1 else math.inf
-        due = params.trial_share * min(self._time_limit, self._params.tables.longest) * min(1 + len(facts.bounds), 3)
+        due *= min(1 + len(facts.bounds), 3)
         if facts.work <= due and facts.bound - rival <= _STAGES_AHEAD * gain and not facts.is_final:
             return Action("bound_unpaired", "the table does not fit", (due,))
         return None
@@ -134,7 +138,8 @@ class Policy:
     def _table(self, state: State, reason: str) -> Action:
         if state.table.is_too_large:
             return Action("leave_out", "the table does not fit", (1.0,))
-        return self._annealing(state, state.table.work) or Action("build_table", reason)
+        annealing = None if state.table.leaves_out else self._annealing(state, state.table.work)
+        return annealing or Action("build_table", reason)
 
     def _tracking(self, state: State) -> Action | None:
         repeats, is_tracked = state.repeats, state.table.tracked is not None

@@ -224,7 +224,7 @@ class Root:
         self._lay_out()
 
     def estimate_room(self) -> None:
-        self._state.table.cost_of_room = self._tables.cost_of_room(self._next_prices().by_request)
+        self._tables.estimate_room(self._next_prices().by_request)
 
     # Repeats
 

@@ -128,14 +128,16 @@ class Tables:
             size, most = total_size(jobs.map(lambda design: design.size_without(left_out), self.designs)), most - count
         return left_out, np.where(left_out, idle, -np.inf)
 
-    def cost_of_room(self, prices: np.ndarray) -> float:
-        return float(np.maximum(self._requests_to_go(prices, self._net.n)[1] - prices, 0.0).sum())
+    def estimate_room(self, prices: np.ndarray) -> None:
+        left_out, lowest = self._requests_to_go(prices, self._net.n)
+        self._facts.cost_of_room = float(np.maximum(lowest - prices, 0.0).sum())
+        self._facts.share_to_go = float(left_out.mean())
 
     def leave_out(self, prices: np.ndarray, share: float) -> np.ndarray | None:
-        """Up to this share of the rest, until a table fits. Returns the lowest prices then; None if none can fit."""
+        """Up to this share of the requests, until a table fits. Returns the lowest prices then; None if none can fit."""
         if self._most_bytes <= 0:
             return None
-        most = math.ceil(share * np.count_nonzero(~self._left_out))
+        most = math.ceil(share * self._net.n)
         self._left_out, lowest = self._requests_to_go(prices, most)
         self._facts.leaves_out, self._run.profile["left_out"] = True, int(self._left_out.sum())
         return None if self._left_out.all() else lowest

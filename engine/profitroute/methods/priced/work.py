@@ -33,15 +33,20 @@ def layout(net: Network) -> float:
     return 1.2e-9 * len(net.stops) ** 3
 
 
+def unpaired_stage(net: Network) -> float:
+    """About that of the first stage of the bound of unpaired stops."""
+    return 3e-5 * net.cost.size
+
+
 def unpaired(net: Network, counts: Counter[str]) -> float:
     """Of one stage of the bound of unpaired stops."""
-    each = {"cells": 2e-9, "states": 5e-9, "arcs": 2e-7, "flows": 1e-8, "rewards": 2e-7, "steps": 2e-4}
+    each = {"cells": 3e-9, "states": 5e-9, "arcs": 2e-7, "flows": 1e-8, "rewards": 2e-7, "steps": 2e-4}
     return 2e-7 * net.cost.size + sum(each[name] * count for name, count in counts.items())
 
 
 def annealing_step(net: Network) -> float:
     has_soft_waits = net.rules.waits and net.rules.late_chance == 1
-    return (1e-5 + 4e-7 * net.n) * (1 + has_soft_waits + (net.rules.lattice > 0))
+    return (1e-5 + 3e-7 * min(net.n, 130)) * (1 + has_soft_waits + (net.rules.lattice > 0))
 
 
 def first_turn(requests: int) -> float:
