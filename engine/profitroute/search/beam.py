@@ -143,7 +143,7 @@ def _search(
             for edge in range(graph.hubs[label.hub].first_edge, graph.hubs[label.hub + 1].first_edge):
                 node = whole(graph.edges[edge].node)
                 repeats = _repeats(net, served, index, node)
-                if graph.edges[edge].head < 0 or not _may_follow(net, beam, index, node):
+                if graph.edges[edge].head < 0 or reward[node] == -np.inf or not _may_follow(net, beam, index, node):
                     continue
                 arrival = table_time(net, clock_of(label), label.node, node)
                 for breaks in range(1 + net.kinds[0].breaks - taken):
@@ -209,7 +209,7 @@ def _labels(
         np.zeros((size, mask_words(net.n + 1)), np.uint64),
         np.zeros((size, mask_words(net.n + 1)), np.uint64),
         np.zeros(width, _CHILD),
-        np.array([-np.inf, np.median(np.abs(reward[1 : net.n + 1]))]),
+        np.array([-np.inf, np.median(np.abs(np.nan_to_num(reward[1 : net.n + 1], neginf=0.0)))]),
         np.zeros(16 * width, np.int64),
         slots_for(net, 2 * width),
     )
@@ -262,7 +262,7 @@ def beam_routes(
 ) -> Listed:
     """The best routes that a beam of this width finds on an exact load graph, valued at their profit.
 
-    Like the table, it may serve a request again if `repeat_cost` is finite. That cost is not in the routes' values.
+    It passes over a stop whose reward is −inf. Like the table, it may serve a request again if `repeat_cost` is finite. That cost is not in the routes' values.
     A table that promises `optimism` too much for a whole day would favour the partial routes with most of it left.
     """
     labels = _labels(net, reward, table, width, repeat_cost, stopping, optimism)

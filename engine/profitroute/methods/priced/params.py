@@ -19,6 +19,7 @@ class AnnealingParams:
     quenching: float = 0.1  # the last share of such a cooling, in which its temperature falls to nearly nothing
     routes_a_part: int = 5  # at least
     requests_for_parts: int = 150  # with fewer, a proof is better served by short turns on the whole plan
+    last_share: float = 0.15  # of the time limit, that goes to such a plan alone if no proof is in reach
     cooling_growth: float = 3.0  # of each over all annealing before it
     hotter_when_rugged: float = 3.0
     share: float = 1 / 12_000  # of the proof's work, times the square of the requests
@@ -43,6 +44,8 @@ class PricingParams:
     columns_a_request: int = 10  # that the LP keeps
     beam_widths: tuple[int, int] = (200, 20_000)
     beam_a_table_work: float = 800  # labels more, for each unit of work that a table takes
+    requests_a_beam: int = 60  # with twice as many, a step has two beams, and so on
+    requests_an_lp: int = 80  # with twice as many, the LP is solved at every second step, and so on
     sparse_steps: int = 25  # the most proximal steps with one sparse table
     table_steps: int = 100
     settled_share: float = 0.03  # of the gap, that better prices may still gain when the steps stop
@@ -90,6 +93,9 @@ class TableParams:
     least_sparse_growth: float = 2.0  # for a second size to be worth while
     sparse_tables: int = 2  # of each size
     sparse_gain: float = 0.04  # scales; once one of the last size raises the LP by less, no more are built
+    requests_a_table: float = 60  # the prices of more need more tables, so one that leaves requests out is smaller...
+    most_shrinking: float = 4.0  # ...by up to this factor
+    last_call: float = 0.55  # of the time limit; with less left, such a table waits for no more sparse ones
     left_out_a_step: float = 0.12  # of the requests, between two sparse tables; more if many must go
 
 

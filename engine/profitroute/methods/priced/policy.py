@@ -36,6 +36,8 @@ class Policy:
             return first_plan
         if state.has_given_up:
             return self._without_proof(state)
+        if self._is_time_to_finish(state):
+            return Action("give_up", "no proof is in reach, and the plan needs the time that is left")
         if state.lp_value is None:
             return Action("solve_master", "this case's LP is not known")
         if state.round:
@@ -80,6 +82,13 @@ class Policy:
             return Action("anneal", "no proof is in reach" if is_eager else "the proof has had its share")
         return None
 
+    def _is_time_to_finish(self, state: State) -> bool:
+        """A large plan gains most at the end of its cooling. A first bound from prices is worth more still."""
+        params, table = self._params.annealing, state.table
+        is_large = params.is_on and self._net.n >= params.requests_for_parts and table.leaves_out
+        has_bound = state.case.tops and table.unproven_prices is None
+        return bool(is_large and has_bound and state.seconds_left < params.last_share * self._time_limit + table.seconds)
+
     def _has_stalled(self, state: State, patience: int) -> bool:
         return work.has_stalled(self._net.n, state.effort, patience * self._params.annealing.patience)
 
@@ -108,7 +117,12 @@ class Policy:
                 return Action("estimate_room", "the table does not fit")
             if unpaired := self._unpaired_first(state, table.cost_of_room):
                 return unpaired
-        if table.sparse_built >= params.sparse_tables and state.case.last_action != "leave_out":
+        if (table.is_too_large or table.leaves_out) and state.seconds_left < params.last_call * self._time_limit:
+            if state.case.last_action == "leave_out" and not table.is_too_large and table.sparse_sizes:
+                return Action("price_by_sparse_table", "the prices must follow the requests left out")
+            return self._table(state, "half the time has gone without a bound from prices")
+        sparse_first = 1 if table.share_to_go > 2 * params.left_out_a_step else params.sparse_tables
+        if table.sparse_built >= sparse_first and state.case.last_action != "leave_out":
             # A request costs more to leave out once its neighbours have gone, so they go a few at a time.
             if table.is_too_large:
                 return Action("leave_out", "the table does not fit", (max(params.left_out_a_step, table.share_to_go / 3),))

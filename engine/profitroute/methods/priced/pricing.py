@@ -15,9 +15,9 @@ from profitroute.model.plan import Route
 from profitroute.parallel.jobs import JobQueue
 from profitroute.route.kinds import marked, network_of
 from profitroute.route.listed import Listed
-from profitroute.route.moves import most_steps
+from profitroute.route.moves import most_steps, requests_of
 from profitroute.route.network import Network
-from profitroute.route.routes import listed_from, listed_routes, select
+from profitroute.route.routes import as_routes, listed_from, listed_routes, select
 from profitroute.runtime.run import Run
 from profitroute.search.beam import beam_routes
 from profitroute.search.guide import node_rewards
@@ -141,12 +141,16 @@ class ColumnGeneration:
         self.solve()
 
     def _beam(self, tables: list[Table], width: int, optimism: float, job: tuple[np.ndarray, int]) -> list[Listed]:
-        (prices, kind), most = job, 20 + width // 50
-        reward, limits = (
-            node_rewards(self._net, prices[: self._net.n]),
-            (self._state.repeats.cost, self._run.stop_reason),
-        )
-        return self._lent(kind, beam_routes(self.nets[kind], reward, tables[kind], width, most, *limits, optimism))
+        """A large fleet needs routes all over, so further beams keep clear of the best routes so far."""
+        (prices, kind), n, most, found = job, self._net.n, 20 + width // 50, list[Listed]()
+        reward, limits = node_rewards(self._net, prices[:n]), (self._state.repeats.cost, self._run.stop_reason)
+        for _ in range(max(1, min(n // self._params.requests_a_beam, self._state.case.quota.vehicles[kind]))):
+            routes = beam_routes(self.nets[kind], reward, tables[kind], width, most, *limits, optimism)
+            found += self._lent(kind, routes)
+            for route in as_routes(routes):
+                if np.isfinite(reward[stops := 1 + np.array(requests_of(n, route), np.int64)]).all():
+                    reward[stops] = -np.inf
+        return found
 
     def _slack(self) -> float:
         return self.known_at().bound() - self.lp.value
@@ -164,14 +168,16 @@ class ColumnGeneration:
         vehicles = max(1, min(sum(state.case.quota.vehicles), round(2 * self.lp.vehicles[-1])))
         softness = max(min(self._slack(), state.widest_gap) / (10 * vehicles), self._params.least_softness * scale)
         step = partial(proximal_prices, self._master.smooth_bound(softness), centre, *self.trust.limits(self._floors()))
-        lp = self._start_lp()  # over the last step's routes
+        is_lp_due = self._steps % max(1, self._net.n // self._params.requests_an_lp) == 0
+        lp = self._start_lp() if is_lp_due else None  # over the last step's routes
         strides = [self._stride * 4.0 ** (probe / probes) for probe in range(stay, probes)]
         tried = [centre] * stay + self._jobs.map(step, strides)
         kinds = np.flatnonzero(state.case.quota.vehicles)
         turns = (np.roll(kinds, -(self._steps * probes + probe) * _KINDS_A_PROBE) for probe in range(probes))
         beams = [(prices, kind) for prices, turn in zip(tried, turns, strict=True) for kind in turn[:_KINDS_A_PROBE]]
         found = [routes for each in self._jobs.map(beam, beams) for routes in each]
-        self._take(lp())
+        if lp:
+            self._take(lp())
         routes = Listed._make(np.concatenate(parts) for parts in zip(*found, strict=True))
         self._master.add(routes, state.repeats.cost)
         state.repeats.are_endless |= bool((routes.lengths > most_steps(self._net)).any())

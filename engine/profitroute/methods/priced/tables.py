@@ -54,6 +54,7 @@ class Tables:
                 each.optimism = each.margin
         self._memory, self._memory_without_ray = memory / workers.table_copies, memory + workers.overhead_bytes()
         self._left_out, self._error = np.zeros(net.n, np.bool_), _ESTIMATE_ERROR
+        self._shrinking = 1.0  # of the time for one table
         self._laid_out_for: tuple = ()
         self._no_table = no_table(self.designs[0].net)
         self.by_kind, self.bytes = [self._no_table] * len(net.kinds), 0
@@ -75,7 +76,7 @@ class Tables:
     def _budget(self, tables: int = 1) -> Budget:
         """For each of so many."""
         seconds = min(self._params.share_of_time * self._run.time_limit, self._params.longest)
-        most_work = max(seconds * self._workers.cores, 1.0)
+        most_work = max(seconds * self._workers.cores / self._shrinking, 1.0)
         return Budget(self._most_bytes / self._error / tables, most_work / tables, self._params.most_sets)
 
     @property
@@ -115,8 +116,10 @@ class Tables:
 
     def _requests_to_go(self, prices: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
         """Again and again, those that shrink the table most for what they add to the bound; and their prices."""
+        notice = notices.table_too_large(self._size, self._budget(), self._params, self._workers.cores)
+        self._run.explain_gap(notice, "table")
+        self._shrinking = float(np.clip(self._net.n / self._params.requests_a_table, 1.0, self._params.most_shrinking))
         budget, left_out, jobs = self._budget(), self._left_out.copy(), self._workers.jobs
-        self._run.explain_gap(notices.table_too_large(self._size, budget, self._params, self._workers.cores), "table")
         idle = idle_prices(self._net, np.max(jobs.map(lambda design: design.skip_cost(), self.designs), axis=0))
         self._laid_out_for = ()  # a table that leaves requests out may need another relaxation
         self.lay_out(prices)
