@@ -12,9 +12,9 @@ from planted import planted_instance
 from planted_days import planted_day
 from planted_traffic import planted_traffic
 from profitroute.model.steps import rank
-from solve_support import NO_TABLE, TABLE_KINDS, check, prove
+from solve_support import NO_TABLE, QUICK_UNPAIRED, TABLE_KINDS, check, prove
 
-WAYS = ("default", "paper", "no table", "left out", "without loads", "resumed", "default", *TABLE_KINDS, "left out")
+WAYS = ("default", "paper", "no table", "left out", "unpaired", "resumed", "default", *TABLE_KINDS, "left out")
 GENERATORS = planted_instance, planted_day, planted_traffic
 
 
@@ -30,9 +30,9 @@ def check_planted(seed, generator=planted_instance):
 
 def check_way(instance, best, way, random):
     tuning, options, seen = dict(TABLE_KINDS.get(way, {})), {"time_limit": 120}, []
-    if way in ("left out", "without loads"):
-        shares = (-1, -1) if way == "left out" else (0.001, 0.2)
-        tuning["tables"] = {"most_sets": random.choice([2.5, 3.5, 6.5]), "blind_shares": shares}
+    if way in ("left out", "unpaired"):
+        tuning["tables"] = {"most_sets": random.choice([2.5, 3.5, 6.5])}
+        tuning["unpaired"] = {"most_stages": 0} if way == "left out" else QUICK_UNPAIRED
     tuning["rounds"] = {"packs_by_loss": random.random() < 0.8, "first_gap": random.choice([0.25, 1e9])}
     options["method"] = "paper" if way == "paper" or (way == "resumed" and random.random() < 0.2) else "priced"
     options["memory"] = NO_TABLE if way == "no table" else None

@@ -100,11 +100,11 @@ def test_a_table_that_leaves_requests_out_still_leads_to_the_optimum():
     proofs = 0
     for instance in map(hurried_instance, seeds(24)):
         seen, best = [], optimum(instance)
-        result = prove(instance, {"tables": {"most_sets": 5, "blind_shares": (-1, -1)}}, on_progress=seen.append)
+        result = prove(instance, {"tables": {"most_sets": 5}, "unpaired": {"most_stages": 0}}, on_progress=seen.append)
         assert all(step.bound is None or step.bound >= best - 1e-7 for step in seen)
         if result.stats.stop_reason != "no progress":
             check(instance, result, best)
-            assert not any("free to serve" in notice for notice in result.stats.notices)
+            assert not any("weaker one" in notice for notice in result.stats.notices)
             proofs += "left_out" in result.stats.profile
     assert proofs >= 3
 

@@ -56,9 +56,9 @@ def test_a_table_that_does_not_settle_is_reported(monkeypatch, best):
 
 
 def test_more_memory_is_not_advised_for_too_many_requests():
-    params = Params().changed(tables={"most_requests": 5})
+    params = Params().changed(tables={"longest": 1e-9})
     (notice,) = solve_with(INSTANCE, Options(workers=1), params).stats.notices
-    assert "more than 5 orders" in notice and "would not help" in notice
+    assert "so many orders" in notice and "would not help" in notice
 
 
 def test_a_run_gives_one_estimate_of_what_a_proof_would_take():

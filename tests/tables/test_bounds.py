@@ -19,11 +19,9 @@ from profitroute.route.routes import listed_routes
 from profitroute.route.timing import fill_penalties
 from profitroute.search.beam import beam_cycles
 from profitroute.search.guide import node_rewards
-from profitroute.tables.blind import BlindBound
 from profitroute.tables.graph_builder import build_graph, graph_rules
 from profitroute.tables.graph_size import graph_size
 from profitroute.tables.grid import BLOCK, Grid, least_penalties
-from profitroute.tables.load_graph import blind_graph
 from profitroute.tables.marks import Marks
 from profitroute.tables.memory_graph import memory_graph
 from profitroute.tables.relaxation import (
@@ -39,7 +37,6 @@ from profitroute.tables.served_table import ServedBuilder
 from profitroute.tables.simple import simple_bound, worst_value
 from profitroute.tables.sparse import pair_scores, sparse_graph, sparse_rules
 from profitroute.tables.table import completion
-from profitroute.tables.table_builder import TableBuilder
 from table_support import (
     hasty_builder,
     hurried_instance,
@@ -95,16 +92,11 @@ def check_tables(seeds, excess_of):
     assert np.isfinite(excesses).sum() >= 0.75 * seeds
 
 
-def blind_builder(net, grid):
-    return TableBuilder(net, without_idling(net), grid, blind_graph(net, grid), OneCore())
-
-
-@pytest.mark.parametrize("make_builder", [plain_builder, blind_builder])
-def test_the_table_is_never_below_a_real_completion(make_builder):
+def test_the_table_is_never_below_a_real_completion():
     def excess(seed, random):
         net = build_network(instance := random_instance(seed))
         reward = np.append(0.0, random.uniform(-40, 100, 2 * net.n))
-        builder = make_builder(net, random_grid(random, instance))
+        builder = plain_builder(net, random_grid(random, instance))
         table = builder.build(reward, 0.0) or builder.build(reward := -np.abs(reward), 0.0)
         return table and least_excess(instance, table, reward)
 
@@ -284,15 +276,12 @@ def test_the_grid_penalty_is_never_above_a_real_one(seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_the_bounds_without_load_sets_hold(seed):
+def test_the_bounds_without_a_table_hold(seed):
     instance = random_instance(seed)
     net, best = build_network(instance), optimum(instance)
     assert simple_bound(net) >= best - 1e-9
     assert all(profit > worst_value(net) for profit in exhaustive.best_by_set(instance).values())
     assert best == -math.inf or best > worst_value(net)
-    grid = random_grid(np.random.default_rng(seed), instance)
-    blind = BlindBound(net, blind_builder(net, grid))
-    assert min(blind.step(best) for _ in range(12)) >= best - 1e-9
 
 
 def load_sets(net, graph):

@@ -15,10 +15,8 @@ _ROUNDED_DOWN = 1 - 2e-7  # a float32 of a leg, so that a stop that is just in t
 
 
 @inlined
-def may_take(
-    net: Network, legs: np.ndarray, draft: Draft, vehicle: int, nodes: tuple[int, int], limit: float
-) -> bool:
-    """A quick look, for a vehicle that waits: whether each stop alone has a place in time, and for less than `limit`."""
+def may_take(net: Network, legs: np.ndarray, draft: Draft, vehicle: int, nodes: tuple[int, int], limit: float) -> bool:
+    """A quick look, for a vehicle that waits: whether each stop alone has a place in time, under `limit`."""
     stops, arrival, latest = draft.stops[vehicle], draft.arrival[vehicle], draft.latest[vehicle]
     kind, leg_cost = net.kinds[np.uint64(draft.kind[vehicle])], draft.leg_cost[vehicle]
     first, one, end = np.uint64(0), np.uint64(1), np.uint64(draft.length[vehicle] + 1)
@@ -35,7 +33,7 @@ def may_take(
                 if (detour < limit) & (time <= due) & (max(time, opens) + pace * own[there, 1] <= latest[first + one]):
                     break
             first += one
-    return first < end
+    return bool(first < end)
 
 
 @inlined

@@ -80,7 +80,9 @@ class Master:
 
     def smooth_bound(self, softness: float) -> SmoothBound:
         """Over every route ever added."""
-        return SmoothBound(self._net.n, self._members[: self._known], self._profits[: self._known], self._quota, softness)
+        return SmoothBound(
+            self._net.n, self._members[: self._known], self._profits[: self._known], self._quota, softness
+        )
 
     def solve(self, seconds: float) -> Solution:
         """No bound rests on it, so an LP that runs out of time or fails only makes for weaker prices."""

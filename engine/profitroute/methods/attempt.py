@@ -63,11 +63,12 @@ def attempt(
         run.most_work = options.iterations * work.annealing_step(net)
     if count > 1 and _repeats_only_alone(options):
         run.notify("With several workers a proof takes another path each time, so --iterations does not repeat it.")
-    if options.address is not None and options.method == "heuristic":
-        run.notify("The heuristic method searches no tree, so it does not use the cluster at --address.")
+    has_trees = options.method != "heuristic" or (net.n >= params.annealing.large_plan and options.iterations is None)
+    if options.address is not None and not has_trees:
+        run.notify("The heuristic method searches no tree here, so it does not use the cluster at --address.")
     if options.memory and wanted < (least := _fixed_bytes(net, count)):
         run.notify(f"The engine needs about {least / 1e9:.2g} GB here, more than the {options.memory:g} GB allowed.")
-    ray = _ray_use(options.ray and options.method != "heuristic", options.workers, options.address)
+    ray = _ray_use(options.ray and has_trees, options.workers, options.address)
     workers = Workers(
         run, count, ray=ray, memory=allowed, address=options.address, most_tasks=options.workers, log=jobs
     )
@@ -152,7 +153,7 @@ def _search(run: Run, workers: Workers, net: Network, params: Params, trace: Tra
     elif run.state.method == "heuristic":
         from profitroute.methods.heuristic import search_heuristic
 
-        search_heuristic(run, workers, net, params.annealing, trace, seed)
+        search_heuristic(run, workers, net, params, trace, seed)
     else:
         from profitroute.methods.priced.actions import search_priced
 

@@ -44,7 +44,7 @@ def compile_kernels(run: Run, cores: int) -> None:
 
     run.enter("compiling", "first use on this machine")
     lock = filelock.FileLock(cache_root() / "compiling.lock")
-    shares = [["rounds"], ["root", "paper"]] if cores > 1 else [["rounds", "root", "paper"]]
+    shares = [["rounds", "prices"], ["root", "paper"]] if cores > 1 else [["rounds", "prices", "root", "paper"]]
     while not is_compiled():
         run.check()
         with suppress(filelock.Timeout), lock.acquire(timeout=0.1):
@@ -110,6 +110,21 @@ def _warm_up_root() -> None:
     StepBuilder(net, ways, ways.due, np.inf, 1.0, steps, jobs).build(np.ones(3), 1.0)
 
 
+def _warm_up_prices() -> None:
+    from profitroute.master.proximal import SmoothBound, proximal_prices
+    from profitroute.master.quota import Quota
+    from profitroute.search.warm_up import toy_network
+    from profitroute.tables.unpaired.dual import UnpairedDual
+    from profitroute.tables.unpaired.space import lay_out_space
+
+    net, price = toy_network(), np.zeros(1)
+    proximal_prices(SmoothBound(1, np.array([[1, 0]], np.int16), price, Quota((1,)), 1.0), price, price, price + 1, 1.0)
+    dual = UnpairedDual(net, lay_out_space(net, True, 9.0, 9, 1, np.zeros((3, 0), np.int64)), check=bool)
+    dual.bound(rewards := dual.rewards_like(None))
+    dual.add_paths(1.0, 1000)
+    dual.soft_bound(rewards, 1.0)
+
+
 if __name__ == "__main__":
     spare_address_space()
     # The pipe closes when the run ends, even by SIGKILL.
@@ -118,4 +133,4 @@ if __name__ == "__main__":
 
     gc.disable()  # the compiler keeps most of what it makes, so collecting only costs time
     for name in sys.argv[1:]:
-        {"rounds": warm_up_rounds, "paper": warm_up_paper, "root": _warm_up_root}[name]()
+        {"rounds": warm_up_rounds, "paper": warm_up_paper, "root": _warm_up_root, "prices": _warm_up_prices}[name]()

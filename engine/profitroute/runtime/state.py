@@ -119,6 +119,9 @@ class Effort:
     rounds: float = 0.0  # the part of that
     annealing: float = 0.0
     annealing_at_last_gain: float = 0.0
+    annealing_at_last_cooling: float = 0.0  # when that of a large plan ended
+    annealing_at_last_parts: float = 0.0  # when small parts of it were solved exactly
+    has_small_parts: bool = True
     breeding_left: int = 0  # turns
     fruitless_breeding: int = 0  # turns since the last gain
 

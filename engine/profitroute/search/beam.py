@@ -262,7 +262,8 @@ def beam_routes(
 ) -> Listed:
     """The best routes that a beam of this width finds on an exact load graph, valued at their profit.
 
-    It passes over a stop whose reward is −inf. Like the table, it may serve a request again if `repeat_cost` is finite. That cost is not in the routes' values.
+    It passes over a stop whose reward is −inf. Like the table, it may serve a request again if `repeat_cost` is finite.
+    That cost is not in the routes' values.
     A table that promises `optimism` too much for a whole day would favour the partial routes with most of it left.
     """
     labels = _labels(net, reward, table, width, repeat_cost, stopping, optimism)

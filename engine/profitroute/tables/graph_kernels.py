@@ -20,7 +20,9 @@ class Rules(NamedTuple):
     load: np.ndarray  # by node
     urgency: np.ndarray  # by node: the place of its request, from the last deadline to the first
     deadline: np.ndarray  # by node
-    ticks: np.ndarray  # [from, to]: at most the quickest way. Whole, so no subset is later than its superset by rounding
+    ticks: (
+        np.ndarray
+    )  # [from, to]: at most the quickest way. Whole, so no subset is later than its superset by rounding
     blocks_a_tick: float
     last_tick: int  # no feasible route is still out after it
     blocks: int

@@ -12,7 +12,6 @@ import numpy as np
 from profitroute.kernels.compiled import frozen
 from profitroute.kernels.lanes import WIDTH
 from profitroute.route.network import Network
-from profitroute.tables.grid import Grid
 
 NEVER = 255  # as a block, or as a number of steps
 
@@ -59,13 +58,10 @@ class LoadGraph(NamedTuple):
         return self.hubs.nbytes + self.edges.nbytes + BYTES_PER_BLOCK * self.stored_blocks
 
 
-def blind_graph(net: Network, grid: Grid) -> LoadGraph:
-    """One hub that forgets the load: any stop may follow any other. Every real route is a walk in it too."""
+def free_graph(net: Network) -> LoadGraph:
+    """One hub and one block, for a search without a table: any stop may follow any other."""
     edges, hubs = np.zeros(len(net.stops), EDGE), np.zeros(2, HUB)
-    edges["node"][:-1], edges["end"], edges["fallback"] = np.arange(1, len(edges)), grid.forever, -1
-    edges["row"] = edges["back_row"] = grid.forever * np.arange(len(edges))
-    edges["back_first"][-1] = NEVER
-    hubs["first_edge"][1], hubs["end"] = len(edges), grid.forever
-    never_overdue = frozen(np.full(net.n, grid.forever), np.int64)
-    layers = frozen([0, 1], np.int64)
-    return LoadGraph(frozen(hubs, HUB), frozen(edges, EDGE), layers, never_overdue, grid.forever * len(edges), False)
+    edges["node"][:-1], edges["end"], edges["fallback"] = np.arange(1, len(edges)), 1, -1
+    hubs["first_edge"][1], hubs["end"] = len(edges), 1
+    never_overdue, layers = frozen(np.ones(net.n), np.int64), frozen([0, 1], np.int64)
+    return LoadGraph(frozen(hubs, HUB), frozen(edges, EDGE), layers, never_overdue, 1, False)

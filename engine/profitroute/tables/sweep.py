@@ -218,7 +218,7 @@ def sweep_hubs(
                 highest = larger(highest, new)
                 # A row's lane i reads each successor from lane i + steps − 1 onward.
                 if link.back_steps <= changed + 1:
-                    back_is_delivery = graph.tracks_loads and edge >= first + hubs[hub].size
+                    back_is_delivery = edge >= first + hubs[hub].size
                     dirty[DELIVERIES if back_is_delivery else PICKUPS, np.uint64(link.head)] = True
     return relaxed, last_above(highest, splat(CEILING - 1)) >= 0
 

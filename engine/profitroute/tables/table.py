@@ -12,9 +12,9 @@ import numpy as np
 from profitroute.kernels.compiled import frozen, inlined
 from profitroute.kernels.lanes import WIDTH
 from profitroute.route.network import Network
-from profitroute.tables.grid import BLOCK, Grid
+from profitroute.tables.grid import BLOCK
 from profitroute.tables.layers import NO_LAYERS, Layers
-from profitroute.tables.load_graph import LoadGraph, blind_graph
+from profitroute.tables.load_graph import LoadGraph, free_graph
 
 
 class Overdue(NamedTuple):
@@ -109,7 +109,4 @@ def completion(table: Table, edge: int, time: float, layer: int) -> float:
 
 def no_table(net: Network) -> Table:
     """A table that rules nothing out."""
-    graph = blind_graph(net, Grid(1.0, 0))
-    return Table(
-        graph, frozen(np.ones(graph.stored_blocks * WIDTH), np.int16), 1.0, 0, 1e200, 0.0, np.inf, NONE_OVERDUE
-    )
+    return Table(free_graph(net), frozen(np.ones(WIDTH), np.int16), 1.0, 0, 1e200, 0.0, np.inf, NONE_OVERDUE)

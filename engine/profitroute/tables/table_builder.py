@@ -222,7 +222,7 @@ class TableBuilder:
             first_slope=float(
                 np.floor(min(relaxation.idle_cost, _EARLY_STOPS * earliness_rate(net)) * grid.step / unit)
             ),
-            arriving_at=frozen([0, *np.roll(nodes[1:], net.n)] if self.graph.tracks_loads else nodes, np.int64),
+            arriving_at=frozen([0, *np.roll(nodes[1:], net.n)], np.int64),
             blocks=grid.blocks,
             reach=int(steps.max() + 1) // BLOCK + 1,
         )
@@ -244,12 +244,8 @@ class TableBuilder:
         worth, owed = reward - late, np.zeros(2 * n + 1)
         if self.grid.end > longest_duration(net):
             # No route gets here, so any value is true. A cliff would raise huge margins: just take the rewards back.
-            if self.graph.tracks_loads:
-                owed[n + 1 :] = np.maximum(reward[1 : n + 1], 0.0) + late[n + 1 :] + self._way_home[n + 1 :]
+            owed[n + 1 :] = np.maximum(reward[1 : n + 1], 0.0) + late[n + 1 :] + self._way_home[n + 1 :]
             return np.append(-late[0], (worth - 2 * self._way_home - late[0])[1:]), owed
-        if not self.graph.tracks_loads:  # the load is unknown, so any delivery may still come
-            to_come = np.maximum(worth[1:], 0.0).sum()
-        else:
-            to_come = np.maximum(worth[1 : n + 1] + worth[n + 1 :], 0.0).sum()
-            owed[n + 1 :] = -worth[n + 1 :]
+        to_come = np.maximum(worth[1 : n + 1] + worth[n + 1 :], 0.0).sum()
+        owed[n + 1 :] = -worth[n + 1 :]
         return np.append(-late[0], (worth + to_come - self._way_home - late[0])[1:]), owed

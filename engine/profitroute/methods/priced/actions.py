@@ -1,11 +1,13 @@
 """The priced method: take the action that the policy chooses, again and again. Start reading here."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 
 from profitroute.methods.priced import notices, work
 from profitroute.methods.priced.annealer import Annealer
 from profitroute.methods.priced.closing import Closing
+from profitroute.methods.priced.exact_parts import ExactParts
 from profitroute.methods.priced.far_windows import with_nearer_windows
 from profitroute.methods.priced.params import Params
 from profitroute.methods.priced.policy import Policy
@@ -44,7 +46,8 @@ class Actions:
 
     def __init__(self, run: Run, workers: Workers, net: Network, params: Params, memory: float, seed: int) -> None:
         self._run, self._workers, self._net, self._params, self._memory = run, workers, net, params, memory
-        self._annealer = Annealer(run, workers.jobs, net, params.annealing, seed)
+        self._annealer = Annealer(run, workers.jobs, net, params, seed)
+        self._parts = ExactParts(run, workers, self._annealer, params, search_priced, seed)
         self._unpaired = UnpairedBound(run, workers.jobs, net, params.unpaired, memory)
 
     def __getitem__(self, name: str) -> Callable[..., None]:
@@ -53,6 +56,8 @@ class Actions:
                 return getattr(self, f"_{name}")
             case "anneal" | "breed":
                 return getattr(self._annealer, name)
+            case "solve_parts":
+                return self._parts.solve
             case "bound_unpaired":
                 return self._unpaired.tighten
             case "begin_round" | "list_routes" | "pack_routes" | "complete_plans":
@@ -73,8 +78,11 @@ class Actions:
         run.enter("heuristic", "a first plan")
         state.scale = self._annealer.start()
         state.widest_gap = 0.1 * self._net.n * state.scale
-        if work.layout(self._net) > max(tables.share_of_time * min(run.time_limit, tables.longest), 1.0):
-            self._give_up(notices.too_many_requests(work.layout(self._net), tables))
+        layout = work.layout(self._net)
+        if layout > min(max(tables.share_of_time * run.time_limit, 1.0), tables.longest):
+            self._give_up(
+                notices.too_many_requests(layout / tables.share_of_time if layout < tables.longest else math.inf)
+            )
         else:
             self._root = Root(run, self._workers, self._net, self._params, self._annealer, self._tables)
 

@@ -10,8 +10,9 @@ from profitroute.heuristic.chain import NEVER_SET, Chain, build_geography
 from profitroute.heuristic.mixtures import Mixtures, Parents, mended
 from profitroute.heuristic.parts import Part, whole_plan
 from profitroute.methods.priced import work
-from profitroute.methods.priced.cooling import Cooling, is_divisible
-from profitroute.methods.priced.params import AnnealingParams
+from profitroute.methods.priced.cooling import Cooling
+from profitroute.methods.priced.params import Params
+from profitroute.methods.priced.policy import is_large, suits_exact_parts
 from profitroute.model.plan import Plan, Routes
 from profitroute.parallel.jobs import JobQueue
 from profitroute.route.lattice import finer
@@ -22,6 +23,7 @@ from profitroute.route.routes import best_per_set, listed_routes, scored_plan
 from profitroute.runtime.run import Run
 
 _SLICE = 0.04  # work between two looks at the clock
+_LONGEST_COOLING = 600.0  # work, to begin with, where no proof waits for a good plan
 _STRICTER_LATE_CHANCE = 0.975  # of the one allowed, on a lattice
 _SQUEEZE_REWARD = 0.1  # scales by which the reward of a required request rises while it has no place
 
@@ -55,12 +57,13 @@ class Annealer:
     """
 
     def __init__(
-        self, run: Run, jobs: JobQueue, net: Network, params: AnnealingParams, seed: int, is_alone: bool = False
+        self, run: Run, jobs: JobQueue, net: Network, params: Params, seed: int, is_alone: bool = False
     ) -> None:
         """If it `is_alone`, one core takes all its turns, so that they repeat."""
         self._cores = 1 if is_alone else jobs.cores
-        self._geography, self.net = jobs.call(build_geography, net), _stricter(net)
-        self._run, self._jobs, self._params, self._effort = run, jobs, params, run.state.effort
+        self.geography, self.net = jobs.call(build_geography, net), _stricter(net)
+        self._run, self._jobs, self._params, self._effort = run, jobs, params.annealing, run.state.effort
+        self._parts_share = params.parts.share
         self._seeds, self._random = np.random.SeedSequence(seed), np.random.default_rng(seed)
         # A required request outweighs anything else a plan could gain.
         self._reward = net.revenue + net.required * (np.abs(net.revenue).sum() - run.state.worst)
@@ -69,7 +72,7 @@ class Annealer:
         self._cooling: Cooling | None = None
         self._found: deque[tuple[Plan | Exception, float]] = deque()  # with the annealing done by then
         self._mixtures: Mixtures | None = None
-        self._parents = Parents(params.parents)
+        self._parents = Parents(params.annealing.parents)
         self._fresh_mixtures = self._reheats = 0
         self._bred_work = 0.0
         run.on_pulse.append(self.collect)
@@ -94,7 +97,7 @@ class Annealer:
         return scale
 
     def chain_for(self, part: Part, seed: np.random.SeedSequence) -> Chain:
-        chain = Chain(self.net, self._geography, self._run.state.scale, seed, part)
+        chain = Chain(self.net, self.geography, self._run.state.scale, seed, part)
         chain.restart(self._reward, mended(self.net, part.routes))
         return chain
 
@@ -195,22 +198,28 @@ class Annealer:
 
     def _shared_cooling(self) -> Cooling | None:
         """The present one or the next, if the plan is large."""
-        params, n, done = self._params, self.net.n, self._effort.annealing
-        if n < params.requests_for_parts or not is_divisible(self._run.state.best.routes, params):
+        run, params, n, done = self._run, self._params, self.net.n, self._effort.annealing
+        if not is_large(run.state, n, params):
             return None
         with self._lock:
             if self._cooling is None or self._cooling.is_over:
-                length = min(max(work.first_turn(n), params.cooling_growth * done), self._run.most_work - done)
+                length = min(max(work.first_turn(n), params.cooling_growth * done), run.most_work - done)
+                is_alone = run.state.table.is_too_large or run.state.table.leaves_out or run.state.has_given_up
+                if is_alone and run.most_work == np.inf and run.time_limit < np.inf:
+                    length = max(length, min(self._cores * run.seconds_left, _LONGEST_COOLING))
                 self._cooling = self._new_cooling(self._cores, max(length, work.annealing_step(self.net)))
             return self._cooling
 
     def _new_cooling(self, chains: int, length: float) -> Cooling:
-        def take(plans: list[Routes], spent: float) -> None:
+        def take(plans: list[Routes], spent: float, is_last: bool) -> None:
             self._found.extend((scored_plan(self.net, routes), self._effort.annealing + spent) for routes in plans)
             self._effort.annealing += spent
+            if is_last:
+                self._effort.annealing_at_last_cooling = self._effort.annealing
 
-        random = np.random.default_rng(self._seeds.spawn(1)[0])
-        return Cooling(self._run, self.net, self._params, chains, length, random, self.chain_for, take)
+        run, random = self._run, np.random.default_rng(self._seeds.spawn(1)[0])
+        spare = self._parts_share * run.time_limit if suits_exact_parts(run.state, self.net.n, self._params) else 0.0
+        return Cooling(run, self.net, self._params, chains, length, spare, random, self.chain_for, take)
 
     def _new_turn(self, is_bred: bool, ended: _Turn | None) -> _Turn:
         net, params, best, parent = self.net, self._params, self._run.state.best, None
@@ -231,7 +240,7 @@ class Annealer:
             start = best.routes if self._run.objective is not None or not ended else ended.chain.current_routes()
             length = min(work.next_turn(net.n, self._effort.annealing / self._cores), self._run.seconds_left / 2)
             length = min(length, self._run.most_work - self._effort.annealing)
-        chain = ended.chain if ended else Chain(net, self._geography, self._run.state.scale, self._seeds.spawn(1)[0])
+        chain = ended.chain if ended else Chain(net, self.geography, self._run.state.scale, self._seeds.spawn(1)[0])
         chain.restart(self._reward, mended(net, start))
         turn = _Turn(chain, max(4, round(length / work.annealing_step(net))), hot, is_bred, parent)
         self._turns = [*(other for other in self._turns if other is not ended), turn]

@@ -32,9 +32,10 @@ class _Link:
 
 
 class Cooling:
-    """From the best plan, for so much work, or for all the time left if that would be much of it.
+    """From the best plan, for so much work, or for all the time left but `spare_seconds` if that is much of it.
 
-    Paced by work it repeats, whichever threads take its slices. `on_stage` gets a stage's best plans and its work.
+    Paced by work it repeats, whichever threads take its slices. `on_stage` gets a stage's best plans, its work, and
+    whether it is the last.
     """
 
     def __init__(
@@ -44,9 +45,10 @@ class Cooling:
         params: AnnealingParams,
         chains: int,
         length: float,
+        spare_seconds: float,
         random: np.random.Generator,
         chain_for: Callable[[Part, np.random.SeedSequence], Chain],
-        on_stage: Callable[[list[Routes], float], None],
+        on_stage: Callable[[list[Routes], float, bool], None],
     ) -> None:
         self._run, self._net, self._params, self._random = run, net, params, random
         self._chain_for, self._on_stage, self._chains = chain_for, on_stage, chains
@@ -54,13 +56,10 @@ class Cooling:
         self._stage, self._stages = 0, max(_LEAST_STAGES, math.ceil(length / chains / _LONGEST_STAGE))
         self._steps = math.ceil(length / self._step_work / self._stages / chains)
         takes_all = run.most_work == math.inf and length / chains > run.seconds_left / 4
-        self._seconds = _SHARE_OF_TIME_LEFT * run.seconds_left if takes_all else None
-        self._began, self._is_divided = run.seconds, is_divisible(run.state.best.routes, params)
+        self._seconds = max(_SHARE_OF_TIME_LEFT * run.seconds_left - spare_seconds, 1e-3) if takes_all else None
+        self._began, self._is_divided = run.seconds, len(run.state.best.routes) >= 2 * params.routes_a_part
+        self.is_over = False
         self._begin_stage([run.state.best.routes] * chains)
-
-    @property
-    def is_over(self) -> bool:
-        return self._seconds is None and self._stage == self._stages
 
     def take_slice(self, stop: np.ndarray) -> None:
         """On any thread, until the flag in `stop` is set at the latest."""
@@ -92,7 +91,9 @@ class Cooling:
             parts = (divided(self._net, parts[0], count, self._random) * self._chains)[: self._chains]
         seeds = np.random.SeedSequence(self._random.integers(2**62)).spawn(len(parts))
         self._links = [*map(_Link, parts, seeds)]
-        cooled = (run.seconds - self._began) / self._seconds if self._seconds else self._stage / (self._stages - 1)
+        self._cooled = cooled = (
+            (run.seconds - self._began) / self._seconds if self._seconds else self._stage / (self._stages - 1)
+        )
         hot, cold = params.in_parts if self._is_divided else (params.hot, params.cold)
         self._temperature = run.state.scale * hot * (cold / hot) ** min(cooled, 1.0)
         if self._is_divided:  # a large plan is slightly wrong in so many places that it must end colder
@@ -107,12 +108,8 @@ class Cooling:
         best = [max(each, key=lambda chain: chain.best_score).best_routes() for each in by_part.values()]
         if self._is_divided:
             plans, best = [sum(plans, ())], [sum(best, ())]
-        self._on_stage(best, self._step_work * sum(link.steps for link in self._links))
-        self._stage, self._links = self._stage + 1, []
+        self._on_stage(best, self._step_work * sum(link.steps for link in self._links), self._cooled >= 1)
+        self._stage, self._links, self.is_over = self._stage + 1, [], self._cooled >= 1
         if not self.is_over:
             self._begin_stage(plans)
         self._changed.notify_all()
-
-
-def is_divisible(routes: Routes, params: AnnealingParams) -> bool:
-    return len(routes) >= 2 * params.routes_a_part

@@ -26,9 +26,9 @@ def _duration(seconds: float) -> str:
     return f"{math.ceil(seconds)} seconds" if seconds < 120 else f"{math.ceil(seconds / 60)} minutes"
 
 
-def too_many_requests(layout_work: float, params: TableParams) -> str:
-    seconds = layout_work / params.share_of_time
-    when = f"in less than {_duration(seconds)}" if seconds <= params.longest else "at all"
+def too_many_requests(seconds: float) -> str:
+    """`seconds` is the time limit that a good bound needs."""
+    when = f"in less than {_duration(seconds)}" if seconds < math.inf else "at all"
     return f"With so many orders no proof is tried {when}, so the bound is a weak one. More memory would not help."
 
 
@@ -39,7 +39,4 @@ def table_too_large(size: GraphSize, budget: Budget, params: TableParams, cores:
     if work.table(size) > budget.work:
         needs.append(_duration(work.table(size) / params.share_of_time / cores))
     more = f"about {' and '.join(needs)}, or " if size.table_bytes < _MOST_BYTES_WORTH_NAMING else ""
-    return (
-        f"{_MANY_ON_BOARD} within these limits, so the bound is a weaker one. "
-        f"A proof would take {more}{_EASIER}."
-    )
+    return f"{_MANY_ON_BOARD} within these limits, so the bound is a weaker one. A proof would take {more}{_EASIER}."

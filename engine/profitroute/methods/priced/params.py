@@ -18,8 +18,8 @@ class AnnealingParams:
     in_parts: tuple[float, float] = (0.4, 0.06)  # hot and cold, for a plan that is divided
     quenching: float = 0.1  # the last share of such a cooling, in which its temperature falls to nearly nothing
     routes_a_part: int = 5  # at least
-    requests_for_parts: int = 150  # with fewer, a proof is better served by short turns on the whole plan
-    last_share: float = 0.15  # of the time limit, that goes to such a plan alone if no proof is in reach
+    large_plan: int = 150  # requests; with fewer, a proof is better served by short turns on the whole plan
+    last_share: float = 0.2  # of the time limit, that goes to such a plan alone if no proof is in reach
     cooling_growth: float = 3.0  # of each over all annealing before it
     hotter_when_rugged: float = 3.0
     share: float = 1 / 12_000  # of the proof's work, times the square of the requests
@@ -34,6 +34,16 @@ class AnnealingParams:
     most_children: int = 320  # after one round; fewer while they gain nothing
     bred_routes: int = 5000  # the best of its list
     looks_ahead: bool = True  # whether a round's routes are first tried in plans below its target
+
+
+@dataclass(frozen=True)
+class PartParams:
+    """Solving small parts of a large plan exactly, where no proof of the whole is in reach."""
+
+    requests: float = 45  # that the routes of one serve, at first
+    growth: float = 1.3
+    most_work: float = 1.5  # for one
+    share: float = 0.07  # of the time limit, at its end; and before that, of the annealing's work
 
 
 @dataclass(frozen=True)
@@ -161,6 +171,7 @@ class RoundParams:
 @dataclass(frozen=True)
 class Params:
     annealing: AnnealingParams = AnnealingParams()
+    parts: PartParams = PartParams()
     pricing: PricingParams = PricingParams()
     tables: TableParams = TableParams()
     unpaired: UnpairedParams = UnpairedParams()

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from profitroute.methods.priced import notices, work
-from profitroute.methods.priced.params import Params
+from profitroute.methods.priced.params import AnnealingParams, Params
 from profitroute.methods.priced.rounds import RoundPlanner
 from profitroute.route.network import Network
 from profitroute.runtime.state import Round, State
@@ -21,6 +21,26 @@ class Action(NamedTuple):
     name: str  # see `actions.py`
     reason: str
     arguments: tuple[Any, ...] = ()
+
+
+def is_large(state: State, requests: int, params: AnnealingParams) -> bool:
+    return params.is_on and requests >= params.large_plan and len(state.best.routes) >= 2 * params.routes_a_part
+
+
+def suits_exact_parts(state: State, requests: int, params: AnnealingParams) -> bool:
+    return is_large(state, requests, params) and state.effort.has_small_parts
+
+
+def exact_parts(state: State, requests: int, params: Params, time_limit: float) -> Action | None:
+    """They come after a cooling, when the annealing has left only slight faults."""
+    effort, share = state.effort, params.parts.share
+    if not suits_exact_parts(state, requests, params.annealing):
+        return None
+    if effort.annealing_at_last_cooling > 0 and state.seconds_left < 1.3 * share * time_limit:
+        return Action("solve_parts", "the last cooling is over")
+    if share * (effort.annealing_at_last_cooling - effort.annealing_at_last_parts) > work.exact_parts(requests):
+        return Action("solve_parts", "a long cooling is over")
+    return None
 
 
 class Policy:
@@ -85,19 +105,22 @@ class Policy:
     def _is_time_to_finish(self, state: State) -> bool:
         """A large plan gains most at the end of its cooling. A first bound from prices is worth more still."""
         params, table = self._params.annealing, state.table
-        is_large = params.is_on and self._net.n >= params.requests_for_parts and table.leaves_out
-        has_bound = state.case.tops and table.unproven_prices is None
-        return bool(is_large and has_bound and state.seconds_left < params.last_share * self._time_limit + table.seconds)
+        has_bound = table.leaves_out and bool(state.case.tops) and table.unproven_prices is None
+        is_late = state.seconds_left < params.last_share * self._time_limit + table.seconds
+        return has_bound and is_late and is_large(state, self._net.n, params)
 
     def _has_stalled(self, state: State, patience: int) -> bool:
         return work.has_stalled(self._net.n, state.effort, patience * self._params.annealing.patience)
 
     def _without_proof(self, state: State) -> Action:
+        if parts := exact_parts(state, self._net.n, self._params, self._time_limit):
+            return parts
         facts, first = state.unpaired, work.first_turn(self._net.n)
         due = self._params.unpaired.share * min(1.0, 1 / first) * state.effort.annealing
         has_time = work.unpaired_stage(self._net) < self._params.unpaired.trial_share * self._time_limit
         is_ending = not self._params.annealing.is_on or self._has_stalled(state, 1)
-        if has_time and not facts.is_final and (facts.work <= due or is_ending):
+        is_wanted = has_time and not (facts.is_final or any(case.prices for case in state.cases))
+        if is_wanted and (facts.work <= due or is_ending):
             return Action("bound_unpaired", "no table fits", (math.inf if is_ending else due + first,))
         if self._params.annealing.is_on and (self._time_limit < math.inf or not self._has_stalled(state, 1)):
             return Action("anneal", "no proof is in reach")
@@ -117,6 +140,9 @@ class Policy:
                 return Action("estimate_room", "the table does not fit")
             if unpaired := self._unpaired_first(state, table.cost_of_room):
                 return unpaired
+            seconds = work.leaving_out(self._net.n) / min(self._cores, 4)
+            if seconds > self._time_limit and is_large(state, self._net.n, self._params.annealing):
+                return Action("give_up", "good prices would take all the time", (notices.too_many_requests(seconds),))
         if (table.is_too_large or table.leaves_out) and state.seconds_left < params.last_call * self._time_limit:
             if state.case.last_action == "leave_out" and not table.is_too_large and table.sparse_sizes:
                 return Action("price_by_sparse_table", "the prices must follow the requests left out")
@@ -125,7 +151,9 @@ class Policy:
         if table.sparse_built >= sparse_first and state.case.last_action != "leave_out":
             # A request costs more to leave out once its neighbours have gone, so they go a few at a time.
             if table.is_too_large:
-                return Action("leave_out", "the table does not fit", (max(params.left_out_a_step, table.share_to_go / 3),))
+                return Action(
+                    "leave_out", "the table does not fit", (max(params.left_out_a_step, table.share_to_go / 3),)
+                )
             if table.leaves_out and (state.lp_value or 0.0) > state.bound:
                 return Action("give_up", "a table without those requests cannot beat the bound of unpaired stops")
         if table.sparse_sizes:
@@ -138,7 +166,9 @@ class Policy:
         params, facts = self._params.unpaired, state.unpaired
         due = params.trial_share * min(self._time_limit, self._params.tables.longest)
         is_promising = cost_of_room > params.least_room * self._net.n * state.scale
-        is_promising &= self._net.n > params.short_route * len(state.best.routes) and work.unpaired_stage(self._net) < due
+        is_promising &= (
+            self._net.n > params.short_route * len(state.best.routes) and work.unpaired_stage(self._net) < due
+        )
         if not is_promising:
             return None
         if (rival := state.best.value + _SURE_SHARE_OF_ROOM * cost_of_room) > state.bound:

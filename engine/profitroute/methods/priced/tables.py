@@ -137,7 +137,7 @@ class Tables:
         self._facts.share_to_go = float(left_out.mean())
 
     def leave_out(self, prices: np.ndarray, share: float) -> np.ndarray | None:
-        """Up to this share of the requests, until a table fits. Returns the lowest prices then; None if none can fit."""
+        """Up to this share of them, until a table fits. Returns the lowest prices then; None if none can fit."""
         if self._most_bytes <= 0:
             return None
         most = math.ceil(share * self._net.n)

@@ -51,15 +51,20 @@ class UnpairedBound:
             if _BYTES_A_STATE * 2 * steps * masks * len(net.stops) > self._bytes:
                 return
             periods = 1 if stage < params.first_with_periods else params.periods
-            space = self._jobs.call(lay_out_space, net, prices_earliness, end, int(steps), periods, neighbours.best(masks))
+            space = self._jobs.call(
+                lay_out_space, net, prices_earliness, end, int(steps), periods, neighbours.best(masks)
+            )
             dual, before = self._jobs.call(UnpairedDual, net, space, run.check), facts.work
             softness = scale * params.softness[min(stage, 1)]
-            for bound, rewards in descend(dual, dual.rewards_like(rewards), softness, scale):  # noqa: B020
+            for bound, best in descend(dual, dual.rewards_like(rewards), softness, scale):
+                rewards = best
                 facts.bound, facts.work = min(facts.bound, bound), before + work.unpaired(net, dual.counts)
                 run.tighten(bound if bound > run.state.worst else -math.inf)
                 yield True
             facts.bounds.append(facts.bound)
-            if len(facts.bounds) > 3 and facts.bounds[-4] - facts.bound < params.least_gain * (facts.bound - run.state.cutoff):
+            if len(facts.bounds) > 3 and facts.bounds[-4] - facts.bound < params.least_gain * (
+                facts.bound - run.state.cutoff
+            ):
                 return
             routes = dual.routes_in_use(_LESSON_ROUTES)
             neighbours.learn(routes, np.ones(len(routes)))

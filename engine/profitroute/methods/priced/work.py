@@ -24,13 +24,23 @@ def lp_node(routes: int) -> float:
     return 0.03 + 2e-6 * routes
 
 
+def leaving_out(requests: int) -> float:
+    """Until a table that leaves requests out has good prices."""
+    return 6e-4 * requests**2
+
+
+def exact_parts(requests: int) -> float:
+    """Of one division of a plan."""
+    return 0.025 * requests
+
+
 def table(size: GraphSize) -> float:
     return 3e-7 * (size.edges + size.blocks) + 6e-9 * size.arcs
 
 
 def layout(net: Network) -> float:
     """Of the first table, for the shortest ways between all stops."""
-    return 1.2e-9 * len(net.stops) ** 3
+    return 2.7e-9 * len(net.stops) ** 3
 
 
 def unpaired_stage(net: Network) -> float:

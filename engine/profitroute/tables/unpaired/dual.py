@@ -5,8 +5,8 @@ request earns its revenue less the rewards of its stops, in periods that it choo
 In a real plan the rewards cancel. So for any rewards, the best path for each vehicle plus the best choice of each
 request is a bound.
 
-Likewise for the *haul*: a request rides at least its cheapest way, in its share of a vehicle, so all hauls together cost
-no more than the driving does. The requests pay any share of their hauls, and the vehicles are spared that of the driving.
+Likewise for the *haul*: a request rides at least its cheapest way, in its share of a vehicle, so all hauls together
+cost no more than the driving. The requests pay any share of their hauls, and the vehicles are spared that share.
 
 The *soft bound* is the same over the good paths alone, with each maximum softened. It is smooth, and tends to the bound
 as the softness falls.
@@ -41,7 +41,10 @@ class UnpairedDual:
 
     def __init__(self, net: Network, space: Space, check: Callable[[], object]) -> None:
         self._net, self.space, self._check, self.requests = net, space, check, Requests(net, space)
-        self._is_stop, self._nodes = net.stops["request"] >= 0, np.repeat(range(len(net.stops)), np.diff(space.first_mask))
+        self._is_stop, self._nodes = (
+            net.stops["request"] >= 0,
+            np.repeat(range(len(net.stops)), np.diff(space.first_mask)),
+        )
         self._by_state = np.zeros((len(space.period), len(self._nodes)))
         self._arcs, self._idle, self._by_arc = np.zeros(0, ARC), np.zeros(0, np.int8), np.zeros(0)
         self.counts = Counter[str]()  # of the work done
@@ -104,7 +107,10 @@ class UnpairedDual:
         worth = np.append((reward / softness).ravel()[self._slots], [0.0, in_tail.sum()])
         driving = spread(self._graph, ((1 - share) / softness, 1 / softness), worth, self._by_arc, flow)
         route = worth[0] - net.vehicle.fixed_cost / softness
-        earned, visits = np.logaddexp(route, 0.0), np.bincount(self._slots, flow[:-2], reward.size).reshape(reward.shape)
+        earned, visits = (
+            np.logaddexp(route, 0.0),
+            np.bincount(self._slots, flow[:-2], reward.size).reshape(reward.shape),
+        )
         visits[:, -1], vehicles = flow[-1] * np.exp(gains - in_tail), net.vehicles * np.exp(route - earned)
         left, served = self.requests.soft_best(reward, share, softness)
         hauled = served[1 : net.n + 1].sum(axis=1) @ self.requests.haul

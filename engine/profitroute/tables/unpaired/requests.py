@@ -8,36 +8,36 @@ from profitroute.tables.simple import best_margins
 from profitroute.tables.unpaired.space import Space
 
 _MOST_NODES_FOR_WAYS = 1300  # the shortest ways take cubic time
-_LEAST_EXPONENT = -50.0
+_LEAST_EXPONENT, _FOR_EVER = -50.0, 1e300
 
 
 class Requests:
     def __init__(self, net: Network, space: Space) -> None:
         self._net, pickups = net, np.arange(1, net.n + 1)
+        deliveries, is_pair = pickups + net.n, net.stops["boards"][pickups] > 0
 
         def ways(lengths: np.ndarray) -> np.ndarray:
             """By request, from its pickup to its delivery at least."""
             are_known = len(lengths) <= _MOST_NODES_FOR_WAYS
-            return quickest_legs(lengths)[pickups, pickups + net.n] if are_known else np.zeros(net.n)
+            return is_pair * (quickest_legs(lengths)[pickups, deliveries] if are_known else 0.0)
 
-        fits = np.isfinite(best_margins(net, net.revenue, np.zeros(len(net.stops))))
+        fits, (begins, ends) = np.isfinite(best_margins(net, net.revenue, np.zeros(len(net.stops)))), _periods(space)
         self.haul = fits * ways(net.cost) * net.load[pickups] / max(net.vehicle.capacity, 1e-300)
-        (begins, ends), is_pair = _periods(space), net.stops["boards"][pickups, None] > 0
-        # A request with one end has its absent stop in the tail, for no reward.
-        ends[pickups + net.n, -1] = np.where(is_pair[:, 0], ends[pickups + net.n, -1], 1e300)
-        self._barred = np.where(ends[1 : 2 * net.n + 1] + np.where(np.tile(fits, 2), 0, -np.inf)[:, None] >= 0, 0.0, -np.inf)
-        follows = (begins[pickups] + is_pair * ways(1.0 * space.steps)[:, None])[:, :, None] <= ends[pickups + net.n, None]
-        self._first_delivery = np.where(follows.any(axis=2), follows.argmax(axis=2), begins.shape[1])
-        self._places = (self._first_delivery + (1 + begins.shape[1]) * np.arange(net.n)[:, None]).ravel()
+        ends[deliveries[~is_pair], -1] = _FOR_EVER  # a request with one end has its absent stop there, for no reward
+        self._barred = np.where(np.tile(fits, 2)[:, None] & (ends[1 : 2 * net.n + 1] >= 0), 0.0, -np.inf)
+        follows = (begins[pickups] + ways(1.0 * space.steps)[:, None])[:, :, None] <= ends[deliveries, None]
+        # By request and period of its first stop: the first period for its delivery, in rows with one more for none.
+        soonest = np.where(follows.any(axis=2), follows.argmax(axis=2), begins.shape[1])
+        self._soonest = (soonest + (1 + begins.shape[1]) * np.arange(net.n)[:, None]).ravel()
 
     def _choices(self, reward: np.ndarray, haul_share: float, most: np.ufunc, unit: float) -> tuple[np.ndarray, ...]:
-        """[request, period]: what its first stop then leaves it, and its delivery; and the `most` of the two together."""
+        """[request, period]: what its first stop then leaves it; its delivery; and the first with `most` deliveries."""
         n = self._net.n
         own = (self._barred - reward[1 : 2 * n + 1]) / unit
         first, second = own[:n] + (self._net.revenue - haul_share * self.haul)[:, None] / unit, own[n:]
         from_then_on = np.full((n, own.shape[1] + 1), -np.inf)
         most.accumulate(second[:, ::-1], axis=1, out=from_then_on[:, -2::-1])
-        return first, second, first + from_then_on.ravel()[self._places].reshape(first.shape)
+        return first, second, first + from_then_on.ravel()[self._soonest].reshape(first.shape)
 
     def best(self, reward: np.ndarray, haul_share: float) -> float:
         chosen = self._choices(reward, haul_share, np.maximum, 1.0)[2].max(axis=1)
@@ -46,13 +46,13 @@ class Requests:
     def soft_best(self, reward: np.ndarray, haul_share: float, softness: float) -> tuple[float, np.ndarray]:
         """The same in units of `softness`; and [node, period]: how much each wants its stop served then."""
         n, (first, second, both) = self._net.n, self._choices(reward, haul_share, np.logaddexp, softness)
-        total, served = np.logaddexp.reduce(both, axis=1), np.zeros(reward.shape)
-        total = np.where(self._net.required & (total > -np.inf), total, np.logaddexp(total, 0.0))[:, None]
-        allowing = np.full((n, first.shape[1] + 1), -np.inf)  # the first stops whose deliveries may begin then
-        np.logaddexp.at(allowing.ravel(), self._places, first.ravel())
-        second = second + np.logaddexp.accumulate(allowing[:, :-1], axis=1)
-        served[1 : 2 * n + 1] = np.exp(np.maximum(np.vstack([both - total, second - total]), _LEAST_EXPONENT))
-        return float(total.sum()), served
+        served, wanted = np.asarray(np.logaddexp.reduce(both, axis=1)), np.zeros(reward.shape)
+        total = np.where(self._net.required & (served > -np.inf), served, np.logaddexp(served, 0.0))
+        by_soonest = np.full((n, first.shape[1] + 1), -np.inf)
+        np.logaddexp.at(by_soonest.ravel(), self._soonest, first.ravel())
+        exponents = np.vstack([both, second + np.logaddexp.accumulate(by_soonest[:, :-1], axis=1)])
+        wanted[1 : 2 * n + 1] = np.exp(np.maximum(exponents - np.tile(total, 2)[:, None], _LEAST_EXPONENT))
+        return float(total.sum()), wanted
 
 
 def _periods(space: Space) -> tuple[np.ndarray, np.ndarray]:
@@ -62,5 +62,5 @@ def _periods(space: Space) -> tuple[np.ndarray, np.ndarray]:
     begins, ends = np.full(shape, np.inf), np.full(shape, -np.inf)
     np.minimum.at(begins, (nodes[lives], space.period[lives]), times[lives])
     np.maximum.at(ends, (nodes[lives], space.period[lives]), times[lives])
-    ends[ends == len(space.period) - 1] = 1e300
+    ends[ends == len(space.period) - 1] = _FOR_EVER
     return begins, ends

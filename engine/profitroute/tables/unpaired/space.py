@@ -1,9 +1,9 @@
 """Where a vehicle that knows nothing of its load can be: at a stop, at a step of a grid, with an ng-memory.
 
-Every real route is a path of such states, at no more cost. Legs are rounded down. If being early costs nothing, the path
-is then no later anywhere, and Jensen's inequality does the rest. Otherwise a leg may also *slip* by one step, so that
-the path can stay in the cell of the real mean time, where it pays that cell's least penalty. Breaks, rests, setups and
-limits only delay or forbid, and are left out.
+Every real route is a path of such states, at no more cost. Legs are rounded down. If being early costs nothing, the
+path is then no later anywhere, and Jensen's inequality does the rest. Otherwise a leg may also *slip* by one step, so
+that the path can stay in the cell of the real mean time, where it pays that cell's least penalty. Breaks, rests, setups
+and limits only delay or forbid, and are left out.
 """
 
 from typing import NamedTuple
