@@ -45,8 +45,8 @@ def horizon(net: Network, reward: np.ndarray) -> float:
     latest_wait = max(net.opens.max() * net.rules.waits, net.rules.latest_start)
     longest_route = min(longest_duration(net), 8 * n * usual_leg + latest_wait) + usual_leg
     longest_route = min(longest_route, max(net.rules.due[1:].max(), 0.0) + 2 * usual_leg)
-    useful = reward[1 : n + 1] + reward[n + 1 :]
-    closes = np.sort([net.closes[1 : n + 1], net.closes[n + 1 :]], axis=0)[:, useful > 0]
+    useful = reward[1 : n + 1] + reward[n + 1 : 2 * n + 1]
+    closes = np.sort([net.closes[1 : n + 1], net.closes[n + 1 : 2 * n + 1]], axis=0)[:, useful > 0]
     if net.guarantees.least_late_rate == 0 or not np.isfinite(closes[0]).all() or not closes.size:
         return float(longest_route) or 1.0
     allowance = useful[useful > 0] / net.guarantees.least_late_rate
