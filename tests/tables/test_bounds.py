@@ -239,7 +239,7 @@ def test_leaving_a_request_out_costs_no_more_than_its_gain_and_saves_its_debt(se
                 for node, time, *_ in route[place : nodes.index(pickup + net.n)]:
                     assert (
                         saved
-                        >= max(debts[node, pickup - 1] + net.guarantees.least_late_rate * time, least[pickup - 1])
+                        >= max(debts[node, pickup - 1] + relaxation.late_rate * time, least[pickup - 1])
                         - 1e-9
                     )
 

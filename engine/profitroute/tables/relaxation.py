@@ -10,10 +10,12 @@ import numpy as np
 
 from profitroute.kernels.shortcuts import quickest_legs, skip_costs
 from profitroute.route.network import Network, leg_times, possible_arcs
+from profitroute.route.time_rules import MEDIAN_LAG
 from profitroute.tables.grid import Grid
 
 _LEAST_IDLE_SHARE = 0.3  # cheaper idling than this share of the price wanted would loosen the table too much
 _MOST_SHORTENING = 0.03  # of the legs, on average, by detours that are quicker than the direct way
+_STEEP_LATENESS, _MOST_EXCUSED = 3.0, 0.03  # times the cost of driving; and of a usual arc's cost, at one stop
 
 
 class Relaxation(NamedTuple):
@@ -23,10 +25,11 @@ class Relaxation(NamedTuple):
     cost: np.ndarray  # [from, to]
     idle_cost: float  # for each unit of time; infinite if it may not idle
     skip_cost: np.ndarray  # by node: the most that leaving the stop out, and idling instead, can cost
+    late_rate: float  # leaving a stop out saves at least this for its mean lateness, less its skip cost
 
 
 def without_idling(net: Network) -> Relaxation:
-    return Relaxation(leg_times(net), net.cost, np.inf, np.full(2 * net.n + 1, np.inf))
+    return Relaxation(leg_times(net), net.cost, np.inf, np.full(2 * net.n + 1, np.inf), net.guarantees.least_late_rate)
 
 
 def with_idling(net: Network, idle_cost: float, quickest: np.ndarray | None = None) -> Relaxation:
@@ -36,8 +39,25 @@ def with_idling(net: Network, idle_cost: float, quickest: np.ndarray | None = No
     np.fill_diagonal(cost, 0.0)
     quickest = quickest_legs(legs) if quickest is None else quickest
     # Going from a to b takes a given time with or without the stop between, so only this part of the cost differs.
-    skip_cost = skip_costs(cost - idle_cost * legs)
-    return Relaxation(quickest, np.maximum(cost - idle_cost * (legs - quickest), 0.0), idle_cost, skip_cost)
+    skip_cost, (late_rate, excused) = skip_costs(cost - idle_cost * legs), _charge_for_lateness(net)
+    relaxed_cost = np.maximum(cost - idle_cost * (legs - quickest), 0.0)
+    return Relaxation(quickest, relaxed_cost, idle_cost, skip_cost + excused, late_rate)
+
+
+def _charge_for_lateness(net: Network) -> tuple[float, np.ndarray | float]:
+    """A rate, and by node how much of its charge is excused. No feasible route pays more than its true tardiness.
+
+    Under a service level a mean arrival is at most β/3 late, since a Gamma's median is closer than that to its mean. So
+    lateness beyond that may cost anything, and a steep rate keeps the table from forgetting requests to escape the level.
+    """
+    true_rate, has_close = net.guarantees.least_late_rate, np.isfinite(net.closes)
+    if net.rules.late_chance == 1 or not net.rules.has_deadlines or not has_close.any():
+        return true_rate, 0.0
+    grace = np.where(has_close, net.rules.due, 0.0) - np.where(has_close, net.closes, 0.0)
+    grace += has_close * MEDIAN_LAG * net.scale * (not net.rules.certain)
+    cost, time = float(net.cost.mean()), float(leg_times(net).mean())
+    rate = cost / (max(time / _STEEP_LATENESS, grace.max() / _MOST_EXCUSED) or np.inf)
+    return (rate, rate * grace) if rate > true_rate else (true_rate, 0.0)
 
 
 def dearest_idling(net: Network, quickest: np.ndarray) -> float:
@@ -94,7 +114,7 @@ def forgetting_debts(net: Network, relaxation: Relaxation, reward: np.ndarray) -
     """
     deliveries = slice(net.n + 1, None)
     due = np.isfinite(net.closes[deliveries])
-    lateness = net.guarantees.least_late_rate * (
+    lateness = relaxation.late_rate * (
         relaxation.legs[:, deliveries] - np.where(due, net.closes[deliveries], 0.0)
     )
     return np.where(due, lateness + least_debts(net, relaxation, reward), -np.inf)
@@ -108,8 +128,8 @@ def least_debts(net: Network, relaxation: Relaxation, reward: np.ndarray) -> np.
 def overdue_gains(net: Network, relaxation: Relaxation, reward: np.ndarray, times: np.ndarray) -> np.ndarray:
     """[..., request]: the most that picking the request up at that time, or later, gains over leaving it out."""
     pickups = np.arange(1, net.n + 1)
-    debts = forgetting_debts(net, relaxation, reward)[pickups, pickups - 1] + net.guarantees.least_late_rate * times
-    tardiness = net.guarantees.least_late_rate * np.maximum(0.0, times - net.closes[pickups])
+    debts = forgetting_debts(net, relaxation, reward)[pickups, pickups - 1] + relaxation.late_rate * times
+    tardiness = relaxation.late_rate * np.maximum(0.0, times - net.closes[pickups])
     saved = tardiness + np.maximum(debts, least_debts(net, relaxation, reward))
     return reward[pickups] + relaxation.skip_cost[pickups] - saved
 
@@ -125,7 +145,7 @@ def deadlines(net: Network, relaxation: Relaxation, grid: Grid, reward: np.ndarr
     times = grid.block_length * np.arange(grid.blocks + 1.0)[:, None]
     worth = np.maximum(reward[1 : net.n + 1] + reward[net.n + 1 :], 0.0)
     due = np.isfinite(net.closes[net.n + 1 :])
-    lateness = net.guarantees.least_late_rate * (
+    lateness = relaxation.late_rate * (
         times + grid.block_length / 2 - np.where(due, net.closes[net.n + 1 :], 0.0)
     )
     patient_enough = due & (lateness > patience * (worth + relaxation.skip_cost[net.n + 1 :]))

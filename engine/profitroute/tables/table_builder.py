@@ -136,7 +136,7 @@ class TableBuilder:
         least = least_debts(self._net, relaxation, reward)
         parts = relaxation.legs, relaxation.cost, debts, least, relaxation.skip_cost, gains
         overdue = Overdue._make([*map(frozen, parts), by_gain])
-        rates = self._net.guarantees.least_late_rate, float(relaxation.idle_cost)
+        rates = float(relaxation.late_rate), float(relaxation.idle_cost)
         table = Table(graph, frozen(cells, np.int16), 1 / self.grid.step, self.grid.blocks, unit, *rates, overdue)
         return table._replace(serial=secrets.randbits(62) + 1)
 
@@ -217,7 +217,7 @@ class TableBuilder:
             arcs=frozen(arcs, ARC),
             gain=frozen(gain[:, lanes].transpose(1, 0, 2), np.float32),
             debts=frozen(debts / unit),
-            late_rate=net.guarantees.least_late_rate * grid.step / unit,
+            late_rate=relaxation.late_rate * grid.step / unit,
             idle_cost=float(np.floor(min(relaxation.idle_cost * grid.step / unit, 2.0 * CEILING))),
             first_slope=float(
                 np.floor(min(relaxation.idle_cost, _EARLY_STOPS * earliness_rate(net)) * grid.step / unit)

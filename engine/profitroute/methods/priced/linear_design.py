@@ -49,13 +49,10 @@ class LinearDesign(Design):
             self._grid = grid_until(float(day) or 1.0, blocks)
             self.size = self.served_size(self.tracked, blocks + 1, budget) or self.size
             return
-        self.tracked, end, longer = None, horizon(net, reward), []
-        if self.memories.work_allowed:  # forgetting an overdue request also wipes a memory
-            allowed = budget._replace(bytes=budget.bytes / 2, work=min(budget.work, self.memories.work_allowed))
-            longer += [(patience, allowed) for patience in self.params.repeats.patience_with_memory]
-        if net.rules.late_chance < 1:  # and it escapes a service level, which would have barred the late delivery
-            longer.append((params.patience_with_level, budget))
-        for patience, allowed in longer:
+        self.tracked, end = None, horizon(net, reward)
+        allowed = budget._replace(bytes=budget.bytes / 2, work=min(budget.work, self.memories.work_allowed))
+        # Forgetting an overdue request also wipes a memory.
+        for patience in self.params.repeats.patience_with_memory if self.memories.work_allowed else ():
             if allowed.share_taken(self._on_grid(grid_until(end, params.blocks[0]), left_out, patience)) <= 1:
                 return
         for blocks in params.blocks:

@@ -81,7 +81,6 @@ class TableParams:
     blocks: tuple[int, ...] = (12, 10, 8)  # of the grid; a coarser one saves memory but no time
     idling: float = 2.0  # costs as much as being early at so many stops; more tightens the table and weakens dominance
     patience: float = 0.7  # of its reward, that a request's lateness must cost before it is overdue
-    patience_with_level: float = 2.0  # the same with a service level, if that table fits
     waiting_steps: int = 700  # of the grid, for a vehicle that waits
     layered_work: float = 2.0  # up to which such a table gets more layers; or twice so many times its work without
     unhurried_work: float = 48.0  # that the time limit allows for each of a fleet's tables; with less they get coarser
