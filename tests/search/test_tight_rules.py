@@ -6,10 +6,11 @@ from itertools import combinations, permutations
 
 import numpy as np
 import pytest
+from scipy.special import gammaincinv
 
 from exhaustive import random_instance
 from exhaustive_days import best_by_set
-from profitroute import Costs, Fleet, Instance, Request, Stop, TravelTime
+from profitroute import Costs, Fleet, Instance, Request, Stop, TravelTime, Windows, evaluate
 from profitroute.kernels.compiled import frozen
 from profitroute.kernels.cores import OneCore
 from profitroute.master.prices import Prices
@@ -145,3 +146,14 @@ def test_a_delay_gains_a_searched_route_no_more_than_its_delay_worth(seed):
         assert all(
             later[order] <= max(now[order], floor - rival["value"]) + 450 * rival["delay_worth"] + 1e-6 for order in now
         )
+
+
+@pytest.mark.parametrize("beta", [0.3, 3.0, 30.0])
+def test_a_mean_that_is_late_within_a_service_level_is_excused_the_steep_charge(beta):
+    closes = beta * gammaincinv(1000 / beta, 0.5) + 1e-3  # the median, which is all but β/3 before the mean
+    request = Request("r", 5000, 1, Stop(1000, 0, (0, closes)), Stop(0, 0))
+    travel, windows = TravelTime(alpha=1 / beta, beta=beta), Windows(on_time=0.5)
+    instance = Instance([request], Fleet(1, 1), Stop(0, 0), Costs(1, 0, 0), travel_time=travel, windows=windows)
+    assert not evaluate(instance, [(1, 2)]).violations
+    relaxation = with_idling(build_network(instance), 0.0)
+    assert 0.9 * relaxation.skip_cost[1] < relaxation.late_rate * (1000 - closes) <= relaxation.skip_cost[1]

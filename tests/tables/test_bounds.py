@@ -237,11 +237,7 @@ def test_leaving_a_request_out_costs_no_more_than_its_gain_and_saves_its_debt(se
                 assert loss_without(relaxation, reward, route, (pickup, pickup + net.n)) <= gain + 1e-9
                 saved = -loss_without(relaxation, reward, route, (pickup + net.n,))
                 for node, time, *_ in route[place : nodes.index(pickup + net.n)]:
-                    assert (
-                        saved
-                        >= max(debts[node, pickup - 1] + relaxation.late_rate * time, least[pickup - 1])
-                        - 1e-9
-                    )
+                    assert saved >= max(debts[node, pickup - 1] + relaxation.late_rate * time, least[pickup - 1]) - 1e-9
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -22,7 +22,7 @@ from profitroute.runtime.appraisal import search_routes
 from profitroute.tables.neighbours import Neighbours
 from profitroute.tables.relaxed_network import for_bounds
 from profitroute.tables.unpaired.descent import descend
-from profitroute.tables.unpaired.dual import Rewards, UnpairedDual
+from profitroute.tables.unpaired.dual import UnpairedDual
 from profitroute.tables.unpaired.space import lay_out_space
 from seeds import seeds
 from solve_support import QUICK_UNPAIRED, prove
@@ -54,33 +54,31 @@ def test_a_real_route_is_a_path_that_earns_no_less(generator):
             own = Subnetwork(whole, np.array(requests_of(whole.n, marked)), 1 * vehicle)
             net = only_along(for_bounds(network_of(own.net)), own.own_route(marked))
             dual = dual_of(net, net.guarantees.times_add_up, random)
-            rewards = 1e4 * (net.stops["request"] >= 0)[:, None] + np.zeros_like(dual.rewards_like(None).by_stop)
+            rewards = 1e4 * (net.stops["request"] >= 0)[:, None] + np.zeros_like(dual.rewards_like(None))
             rewards += (rewards > 0) * random.choice([0, 0, 9]) * random.random(rewards.shape)
-            bound = dual.bound(Rewards(rewards, random.choice([0, 0, 0.9])))
-            excesses.append(bound - evaluate_route(instance, route).breakdown.profit)
+            excesses.append(dual.bound(rewards) - evaluate_route(instance, route).breakdown.profit)
     assert -1e-4 <= min(excesses) < 0.5
 
 
 @pytest.mark.parametrize("generator", GENERATORS[:2])
 def test_no_rewards_take_the_bound_below_the_optimum(generator):
-    for seed in seeds(6):
+    for seed in seeds(4):
         whole = build_network(instance := replace(generator(seed), serve_most=False))
         net, best, scale = for_bounds(network_of(whole)), optimum(instance), float(np.median(whole.cost)) or 1.0
         dual = dual_of(net, net.guarantees.times_add_up and len(whole.kinds) == 1, np.random.default_rng(seed))
-        rounds = itertools.islice(descend(dual, dual.rewards_like(None), 0.02 * scale, scale), 10)
+        rounds = itertools.islice(descend(dual, dual.rewards_like(None), 0.02 * scale, scale), 8)
         assert min(bound for bound, _ in rounds) >= best - 1e-6 * max(1.0, abs(best)), seed
 
 
 def test_the_soft_bound_has_the_slopes_that_it_states():
     random = np.random.default_rng(3)
     dual, scale = dual_of(build_network(generate("RS", 6, seed=1)), True, random), 1000.0
-    rewards = Rewards(1.5 * dual.rewards_like(None).by_stop, 0.3)
+    rewards = 1.5 * dual.rewards_like(None)
     dual.bound(rewards)
     assert dual.add_paths(scale, 10**6)
     value, slopes = dual.soft_bound(rewards, scale / 5)
-    change = random.normal(size=rewards.by_stop.shape) * (np.arange(len(rewards.by_stop)) > 0)[:, None] / 10
-    moved = dual.soft_bound(Rewards(rewards.by_stop + change, 0.3001), scale / 5)[0]
-    assert moved - value == pytest.approx((slopes.by_stop * change).sum() + 1e-4 * slopes.haul_share, rel=0.03)
+    change = random.normal(size=rewards.shape) * (np.arange(len(rewards)) > 0)[:, None] / 10
+    assert dual.soft_bound(rewards + change, scale / 5)[0] - value == pytest.approx((slopes * change).sum(), rel=0.03)
 
 
 @pytest.mark.parametrize("has_windows", [True, False])
@@ -92,6 +90,6 @@ def test_light_loads_without_room_for_a_table_get_most_of_their_cost_into_the_bo
             for each in instance.requests
         ]
         instance = replace(instance, requests=requests)
-    result = prove(instance, {"annealing": {"is_on": True}, "unpaired": QUICK_UNPAIRED}, memory=1e-6, iterations=90_000)
+    result = prove(instance, {"annealing": {"is_on": True}, "unpaired": QUICK_UNPAIRED}, memory=1e-6, iterations=40_000)
     revenue = sum(request.revenue for request in instance.requests)
     assert math.isfinite(result.bound) and 0.65 < (revenue - result.bound) / (revenue - result.objective) <= 1

@@ -48,7 +48,7 @@ def _charge_for_lateness(net: Network) -> tuple[float, np.ndarray | float]:
     """A rate, and by node how much of its charge is excused. No feasible route pays more than its true tardiness.
 
     Under a service level a mean arrival is at most β/3 late, since a Gamma's median is closer than that to its mean. So
-    lateness beyond that may cost anything, and a steep rate keeps the table from forgetting requests to escape the level.
+    lateness beyond that may cost anything, and a steep rate keeps the table from escaping the level by forgetting.
     """
     true_rate, has_close = net.guarantees.least_late_rate, np.isfinite(net.closes)
     if net.rules.late_chance == 1 or not net.rules.has_deadlines or not has_close.any():
@@ -114,9 +114,7 @@ def forgetting_debts(net: Network, relaxation: Relaxation, reward: np.ndarray) -
     """
     deliveries = slice(net.n + 1, None)
     due = np.isfinite(net.closes[deliveries])
-    lateness = relaxation.late_rate * (
-        relaxation.legs[:, deliveries] - np.where(due, net.closes[deliveries], 0.0)
-    )
+    lateness = relaxation.late_rate * (relaxation.legs[:, deliveries] - np.where(due, net.closes[deliveries], 0.0))
     return np.where(due, lateness + least_debts(net, relaxation, reward), -np.inf)
 
 
@@ -145,9 +143,7 @@ def deadlines(net: Network, relaxation: Relaxation, grid: Grid, reward: np.ndarr
     times = grid.block_length * np.arange(grid.blocks + 1.0)[:, None]
     worth = np.maximum(reward[1 : net.n + 1] + reward[net.n + 1 :], 0.0)
     due = np.isfinite(net.closes[net.n + 1 :])
-    lateness = relaxation.late_rate * (
-        times + grid.block_length / 2 - np.where(due, net.closes[net.n + 1 :], 0.0)
-    )
+    lateness = relaxation.late_rate * (times + grid.block_length / 2 - np.where(due, net.closes[net.n + 1 :], 0.0))
     patient_enough = due & (lateness > patience * (worth + relaxation.skip_cost[net.n + 1 :]))
     overdue = (overdue_gains(net, relaxation, reward, times) <= 0) & patient_enough
     return np.where(overdue.any(axis=0), overdue.argmax(axis=0), grid.forever)

@@ -14,6 +14,7 @@ from profitroute.runtime.state import Round, State
 _MOST_DEEPENINGS = 4  # of the table, for one round
 _MARGIN_ROUNDING = 0.05  # scales by which the best route of two tables may differ
 _SURE_SHARE_OF_ROOM = 0.5  # of its first estimate, that leaving requests out adds to the bound at least
+_QUICK_TRIALS = 6  # of the bound of unpaired stops fit its share of the time, if one is quick
 _STAGES_AHEAD = 4  # the bound of unpaired stops may yet gain so many times what its last stage did
 
 
@@ -165,11 +166,9 @@ class Policy:
         """It goes on for as long as it may end below what leaving requests out would give."""
         params, facts = self._params.unpaired, state.unpaired
         due = params.trial_share * min(self._time_limit, self._params.tables.longest)
-        is_promising = cost_of_room > params.least_room * self._net.n * state.scale
-        is_promising &= (
-            self._net.n > params.short_route * len(state.best.routes) and work.unpaired_stage(self._net) < due
-        )
-        if not is_promising:
+        trial = work.unpaired_stage(self._net) / due
+        least_room = params.least_room * min(0.1 + _QUICK_TRIALS * trial, 1.0) * self._net.n * state.scale
+        if trial > 1 or cost_of_room <= least_room or self._net.n <= params.short_route * len(state.best.routes):
             return None
         if (rival := state.best.value + _SURE_SHARE_OF_ROOM * cost_of_room) > state.bound:
             return Action("give_up", "leaving requests out would not beat the bound of unpaired stops")

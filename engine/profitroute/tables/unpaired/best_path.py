@@ -12,7 +12,6 @@ _MOST_PASSES = 40  # over one step; only a cycle that pays needs as many
 
 class Values(NamedTuple):
     reward: np.ndarray  # [node, period]
-    cost_share: float  # of each arc's cost, that the vehicle pays
     by_state: np.ndarray  # [step, mask of a node]: the most that serving the node then, and all that follows, earns
     top: np.ndarray  # by step: no state from then on has more
 
@@ -31,7 +30,7 @@ def _raise_stop(space: Space, values: Values, time: int, here: int, best: np.nda
         best[mask] = -np.inf
     for node in space.by_cost[here, : space.instants[here] if only_instants else len(costs)]:
         there = np.uint64(node)
-        cost, start, cells = values.cost_share * costs[there], np.uint64(space.first_mask[there]), cells + 2
+        cost, start, cells = costs[there], np.uint64(space.first_mask[there]), cells + 2
         if values.top[time] - cost <= floor:
             break
         for slip in range(steps[there] == 0 if only_instants else 1 + space.slips):

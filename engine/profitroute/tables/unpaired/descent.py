@@ -4,23 +4,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from profitroute.tables.unpaired.dual import Rewards, UnpairedDual
+from profitroute.tables.unpaired.dual import UnpairedDual
 
-_MOST_HAUL_SHARE, _HAUL_UNIT = 0.95, 0.1
-_STEPS = 40  # of L-BFGS, in one round
+_STEPS = 70  # of L-BFGS, in one round
 _FIRST_REACH, _FIRST_SLACK, _LEAST_SOFTNESS = 0.03, 0.2, 0.008  # scales
-_COOLING, _SETTLED = 0.7, 0.15  # the softness falls once a round gains less than so much of it for each stop
+_COOLING, _SETTLED = 0.7, 0.1  # the softness falls once a round gains less than so much of it for each stop
 _ARCS_A_STOP, _LEAST_ARCS = 400, 60_000
 _PERIOD_WEIGHT = 0.5  # a period's reward moves so much more slowly than its stop's
 _MOST_ROUNDS = 150
 
 
-def descend(dual: UnpairedDual, rewards: Rewards, softness: float, scale: float) -> Iterator[tuple[float, Rewards]]:
+def descend(
+    dual: UnpairedDual, rewards: np.ndarray, softness: float, scale: float
+) -> Iterator[tuple[float, np.ndarray]]:
     """Yields a bound in each round, with the best rewards so far, until the least softness gains little more.
 
     A round's step counts only if it still looks good with the paths that it calls for. Otherwise the next is shorter.
     """
-    stops, reach, slack = len(rewards.by_stop), _FIRST_REACH * scale, _FIRST_SLACK * scale
+    stops, reach, slack = len(rewards), _FIRST_REACH * scale, _FIRST_SLACK * scale
     trial, promised, most = rewards, 0.0, max(_ARCS_A_STOP * stops, _LEAST_ARCS)
     for _ in range(_MOST_ROUNDS):
         bound = dual.bound(trial)
@@ -31,7 +32,7 @@ def descend(dual: UnpairedDual, rewards: Rewards, softness: float, scale: float)
         rewards, value = (trial, after) if after <= before else (rewards, before)
         reach *= 1.5 if before - after > promised / 2 and reach < scale else 0.7 if after > before else 1.0
         yield bound, rewards
-        trial, reached = _step(dual, rewards, softness, reach, scale)
+        trial, reached = _step(dual, rewards, softness, reach)
         if max(promised := value - reached, before - after) < _SETTLED * min(softness, reach) * stops:
             if softness <= _LEAST_SOFTNESS * scale:
                 yield dual.bound(trial), trial
@@ -39,29 +40,21 @@ def descend(dual: UnpairedDual, rewards: Rewards, softness: float, scale: float)
             softness *= _COOLING
 
 
-def _step(dual: UnpairedDual, rewards: Rewards, softness: float, reach: float, scale: float) -> tuple[Rewards, float]:
+def _step(dual: UnpairedDual, rewards: np.ndarray, softness: float, reach: float) -> tuple[np.ndarray, float]:
     """Move each reward by about `reach` at most. Also returns the soft bound there."""
     from scipy.optimize import Bounds, minimize
 
-    (nodes, periods), usual_haul = rewards.by_stop.shape, dual.requests.haul.mean()
-    haul_unit, best = _HAUL_UNIT * softness / (usual_haul or np.inf), (rewards, np.inf)
-
-    def moved(change: np.ndarray) -> Rewards:
-        """The variables are each stop's reward, how a period's differs from it, and the share of the hauls."""
-        by_period = change[:nodes, None] + _PERIOD_WEIGHT * change[nodes:-1].reshape(nodes, periods)
-        share = min(max(rewards.haul_share + haul_unit * float(change[-1]), 0.0), _MOST_HAUL_SHARE)
-        return Rewards(rewards.by_stop + softness * by_period, share)
+    best = rewards, np.inf
 
     def soft_bound(change: np.ndarray) -> tuple[float, np.ndarray]:
+        """For each stop, the variables are how its reward moves, and then how each period's differs from that."""
         nonlocal best
-        value, (slope, hauled) = dual.soft_bound(tried := moved(change), softness)
+        by_stop = softness * change.reshape(len(rewards), -1)
+        value, slopes = dual.soft_bound(tried := rewards + by_stop[:, :1] + _PERIOD_WEIGHT * by_stop[:, 1:], softness)
         best = (tried, value) if value < best[1] else best  # a line search that fails would lose it
-        by_period = _PERIOD_WEIGHT * slope.ravel()
-        return value / softness, np.concatenate([slope.sum(axis=1), by_period, [hauled * haul_unit / softness]])
+        return value / softness, np.column_stack([slopes.sum(axis=1), _PERIOD_WEIGHT * slopes]).ravel()
 
-    most = np.full(nodes * (1 + periods) + 1, reach / softness)
-    least, room = -most, np.array([-rewards.haul_share, _MOST_HAUL_SHARE - rewards.haul_share])
-    least[-1], most[-1] = np.clip(room, -reach / scale, reach / scale) / (haul_unit or np.inf)
+    most = np.full(rewards.size + len(rewards), reach / softness)
     options = {"maxfun": _STEPS, "maxiter": _STEPS, "ftol": 1e-12}
-    minimize(soft_bound, 0 * most, jac=True, method="L-BFGS-B", bounds=Bounds(least, most), options=options)
+    minimize(soft_bound, 0 * most, jac=True, method="L-BFGS-B", bounds=Bounds(-most, most), options=options)
     return best

@@ -13,7 +13,7 @@ from profitroute.kernels.compiled import kernel, whole
 from profitroute.tables.unpaired.best_path import Values, arrival_at
 from profitroute.tables.unpaired.space import Space
 
-ARC = np.dtype([("source", "i4"), ("target", "i4"), ("cost", "f4"), ("penalty", "f4")])
+ARC = np.dtype([("source", "i4"), ("target", "i4"), ("cost", "f8")])  # with the penalty at its end
 _NEGLIGIBLE = -18.0  # as an exponent
 
 
@@ -43,18 +43,17 @@ def list_arcs(
         time, here, best, first, end = state // width, nodes[state % width], -np.inf, count, count
         for node in space.by_cost[here]:
             cost, mask = space.cost[here, node], space.masks[here, node, state % width - space.first_mask[here]]
-            if values.top[time] - values.cost_share * cost <= best - slack[state]:
+            if values.top[time] - cost <= best - slack[state]:
                 break
             for slip in range((mask >= 0) * (1 + space.slips * (here * node > 0))):
                 arrival = arrival_at(space, time + max(space.steps[here, node] + slip, 0 < node < here), whole(node))
-                offer = values.by_state[arrival, space.first_mask[node] + mask] - values.cost_share * cost
+                offer = values.by_state[arrival, space.first_mask[node] + mask] - cost
                 if offer > best - slack[state]:
                     arc, best, offers[end - first] = arcs[end], max(best, offer), offer
-                    arc.source, arc.target, arc.cost = state, arrival * width + space.first_mask[node] + mask, cost
-                    arc.penalty, end = space.penalty[arrival, node], end + 1
+                    arc.source, arc.target = state, arrival * width + space.first_mask[node] + mask
+                    arc.cost, end = cost + space.penalty[arrival, node], end + 1
                     if node == 0 or arrival == steps - 1:
-                        arc.target, arc.penalty = home + (node > 0), space.penalty[arrival, 0]
-                        arc.cost -= space.entry[node]
+                        arc.target, arc.cost = home + (node > 0), cost + space.penalty[arrival, 0] - space.entry[node]
         for listed in range(first, end):
             left, target = slack[state] - (best - offers[listed - first]), arcs[listed].target
             if left >= 0:
@@ -66,7 +65,7 @@ def list_arcs(
 def graph_of(arcs: np.ndarray, home: int) -> tuple[np.ndarray, Graph]:
     """Also returns the places of the arcs that it has taken: of parallel ones the first, but for the tail's."""
     keys = arcs["source"].astype(np.int64) << 32 | arcs["target"]
-    keys += (arcs["target"] > home) * (arcs["cost"].view(np.int32) % 2**20)
+    keys += (arcs["target"] > home) * (arcs["cost"].view(np.int64) % 1_000_003)
     taken = np.unique(keys, return_index=True)[1]
     arcs, is_used = arcs.view("V16")[taken].view(ARC), np.zeros(home + 2, np.bool_)
     is_used[[0, home, home + 1]] = is_used[arcs["source"]] = is_used[arcs["target"]] = True
@@ -87,18 +86,18 @@ def draw_paths(graph: Graph, by_arc: np.ndarray, count: int, random: np.random.G
 
 
 @kernel
-def spread(graph: Graph, rates: tuple[float, float], worth: np.ndarray, by_arc: np.ndarray, flow: np.ndarray) -> float:
-    """Give each path the weight exp(its states' `worth` less its costs and penalties at these rates).
+def spread(graph: Graph, rate: float, worth: np.ndarray, by_arc: np.ndarray, flow: np.ndarray) -> None:
+    """Give each path the weight exp(its states' `worth` less its costs at this rate).
 
     `worth` becomes the logarithm of all weight from each state on, and `flow` and `by_arc` the shares of the start's
-    weight that pass each state and arc. Returns the mean cost.
+    weight that pass each state and arc.
     """
-    arcs, cost = graph.arcs, 0.0
+    arcs = graph.arcs
     for state in range(len(worth) - 3, -1, -1):
         first, end, best, total = np.uint64(graph.first_arc[state]), np.uint64(graph.first_arc[state + 1]), -1e300, 0.0
         for place in range(first, end):
             arc = arcs[place]
-            by_arc[place] = worth[np.uint64(arc.target)] - rates[0] * arc.cost - rates[1] * arc.penalty
+            by_arc[place] = worth[np.uint64(arc.target)] - rate * arc.cost
             best = max(best, by_arc[place])
         for place in range(first, end):
             exponent = by_arc[place] - best
@@ -112,5 +111,3 @@ def spread(graph: Graph, rates: tuple[float, float], worth: np.ndarray, by_arc: 
         arc = arcs[place]
         by_arc[place] *= flow[np.uint64(arc.source)] if flow[np.uint64(arc.source)] > 1e-12 else 0.0
         flow[np.uint64(arc.target)] += by_arc[place]
-        cost += by_arc[place] * arc.cost
-    return cost
