@@ -102,7 +102,7 @@ class Runner:
             "time-limit": limit,
             "memory": job.memory,
             "workers": 1 if job.role == "one-worker" else self.workers,
-            "method": "paper" if job.role == "paper" else "priced",
+            "method": job.role if job.role in ("paper", "heuristic") else "priced",
             "out": folder / "plan.json",
         }
         command = [python, *SOLVE, str(path), *as_flags(options), *["--no-ray"] * (job.role == "threads")]

@@ -64,9 +64,10 @@ GROUPS: dict[str, list[Job]] = {
     "n50-X": _priced(_family(50, "X"), 120),
     "fresh-X": _priced(_fresh(_family(50, "X")[::-1]), 120),
     "capacity-120": _priced([f"{name}@120" for name in _family(50, "L")], 120),
-    "capacity-150": _priced([f"{name}@150" for name in _family(50, "L")[::2]], 300, memory=16),
+    "capacity-150": _priced([f"{name}@150" for name in _family(50, "L")[::2]], 300, memory=8),
     "unlimited": _priced(["n20-FL-regular@1e6", "n50-FL-regular@1e6"], 120),
-    "large": [*_priced(["n100-RL-regular"], 120, memory=3), *_priced(["bar-n200-1", "n200-RL-regular"], 120)],
+    "large": _priced(["n100-RL-regular", "bar-n200-1", "n200-RL-regular", "n500-RL-regular"], 120),
+    "largest": _priced(_fresh(["n500-RL-regular", "n1000-RL-regular"]), 60),
     "cities": _priced(["bar-n100-1", "bar-n100-2", "ber-n100-3", "ber-n100-5", "poa-n100-1", "poa-n100-6"], 120),
     "light": _priced(["nyc-n100-1", "lc101", "lc201", "lr101", "lrc201"], 120),
     "slow": [
@@ -87,13 +88,14 @@ GROUPS: dict[str, list[Job]] = {
     "solomon": _priced([name for names in SOLOMON_SETS.values() for name in names], 120),
 }
 DAYS = ("days", "parcels", "pallets", "working-days")
-WAITING = (*DAYS, "other-rules", "hard-windows", "solomon")
+WAITING = (*DAYS, "other-rules", "hard-windows", "large-hard-windows", "solomon")
 
 SUITES: dict[str, list[Job]] = {
     "first-run": [Job("first-run", instance, 300) for instance in ("n20-FL-regular", "parcels-15")],
     **GROUPS,
     "baseline": [*_again("baseline", "n20", "n50-L", "fresh-L"), *(Job("baseline", name, 300) for name in LONG_PROOFS)],
     "threads": _again("threads", "n50-L"),
+    "heuristic": _again("heuristic", "largest"),
     "one-worker": [Job("one-worker", instance, 300) for instance in LONG_PROOFS],
     "replay": [Job("replay", instance, 3600) for instance in LONG_PROOFS],
     "on-the-road": [Job("replan", instance, 15) for instance in ("pallets-50", "parcels-50", "leeds")],
@@ -102,5 +104,6 @@ SUITES: dict[str, list[Job]] = {
     "peers": _beside(PAPER_PEERS, "n50-L", "cities"),
     "day-peers": _beside(PEERS, "days", "pallets"),
     "working-day-peers": _beside(("pyvrp", "vroom"), "working-days"),
+    "large-peers": _beside(("pyvrp",), "large-hard-windows"),
     "hard-window-peers": _beside(PEERS, "hard-windows"),
 }

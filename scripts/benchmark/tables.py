@@ -6,7 +6,7 @@ from cells import gap, largest_gap, limit, markdown, mean_wall, number, our_runs
 from records import Record, Records
 from suites import GROUPS, LADDER, PAPER_PEERS, WAITING
 from traffic import traffic
-from waiting_tables import days, hard_windows, on_the_road
+from waiting_tables import days, hard_windows, large_hard_windows, on_the_road
 
 PHASES = ("heuristic", "prices", "table", "listing", "search")
 PROVABLE = ("n20", "n50-S", "n50-L", "fresh-L", "n50-X", "fresh-X", "capacity-120")
@@ -61,9 +61,23 @@ def hard(records: Records) -> str:
             str(run["stats"]["profile"].get("left_out", 0)),
             number(run["peak_bytes"], ".2f", 1e9),
         )
-        for run in our_runs(records, *(group for group in GROUPS if group not in (*PROVABLE, *WAITING)))
+        for run in our_runs(records, *(group for group in GROUPS if group not in (*PROVABLE, *WAITING, "largest")))
     )
     return markdown(("Instance", "Limit s", "Limit GB", "Wall s", "Objective", "Gap", "Left out", "Peak GB"), rows)
+
+
+def largest(records: Records) -> str:
+    rows = (
+        (
+            ours["instance"],
+            limit(ours, other),
+            number(ours["objective"], ",.0f"),
+            gap(ours),
+            number(other["objective"], ",.0f"),
+        )
+        for ours, other in _beside(records, "heuristic", "largest")
+    )
+    return markdown(("Instance", "Limit s", "Default", "Its gap", "`--method heuristic`"), rows)
 
 
 def peers(records: Records) -> str:
@@ -135,6 +149,8 @@ TABLES: dict[str, Callable[[Records], str]] = {
     "on-the-road": on_the_road,
     "traffic": traffic,
     "hard-windows": hard_windows,
+    "large-hard-windows": large_hard_windows,
+    "largest": largest,
     "paper-proof": paper_proof,
     "threads": threads,
     "workers": workers,

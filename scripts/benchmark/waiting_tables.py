@@ -56,3 +56,17 @@ def hard_windows(records: Records) -> str:
             rows.append((title, *figures, *map(_published, theirs)))
     header = ("Files", "Limit s", "Mean s", "Proved", "Largest gap", "Published distance", *PEERS.values())
     return markdown(header, rows)
+
+
+def large_hard_windows(records: Records) -> str:
+    """Distances, as shares above the published one."""
+
+    def above(run: Record, published: float) -> str:
+        return _peer_plan(run) if run.get("objective") is None else f"{run['objective'] / published - 1:+.2%}"
+
+    rows = (
+        (name, limit(run), number(run["wall"]), gap(run), above(run, best), above(records.get("pyvrp", name), best))
+        for run in our_runs(records, "large-hard-windows")
+        if (best := best_known(name := run["instance"]))
+    )
+    return markdown(("File", "Limit s", "Wall s", "Gap", "Above the published distance", "PyVRP"), rows)
