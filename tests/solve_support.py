@@ -11,7 +11,13 @@ from profitroute.solve import solve_with
 
 NO_TABLE = 1e-6  # gigabytes
 PROOF_ALONE = Params().changed(annealing={"is_on": False})
-QUICK_UNPAIRED = {"least_room": -math.inf, "short_route": 0, "most_stages": 2, "first_with_periods": 1}
+QUICK_UNPAIRED = {
+    "least_room": -math.inf,
+    "short_route": 0,
+    "most_stages": 2,
+    "softness": (0.03, 0.01),
+    "first_with_periods": 1,
+}
 _ALWAYS_LOOSE = {"loose_table": -math.inf}
 TABLE_KINDS = {
     "plain": {"repeats": {"most_served_blocks": 0, "most_counting_blocks": 0}},

@@ -9,7 +9,7 @@ from traffic import traffic
 from waiting_tables import days, hard_windows, large_hard_windows, on_the_road
 
 PHASES = ("heuristic", "prices", "table", "listing", "search")
-PROVABLE = ("n20", "n50-S", "n50-L", "fresh-L", "n50-X", "fresh-X", "capacity-120")
+PROVABLE = ("n20", "n50-S", "n50-L", "fresh-L", "n50-X", "fresh-X", "capacity-120", "cities", "slow", "parcels")
 
 
 def _beside(records: Records, role: str, *groups: str) -> list[tuple[Record, Record]]:
@@ -40,13 +40,14 @@ def summary(records: Records) -> str:
             number(max(run["wall"] for run in runs)),
             largest_gap(runs),
             number(max(run["peak_bytes"] for run in runs), ".2f", 1e9),
-            *_against_baseline(records, group),
+            *(_against_baseline(records, group) if records.with_role("baseline") else ()),
         )
         for group in PROVABLE
         if (runs := our_runs(records, group))
     )
     header = ("Suite", "Limit s", "Proved", "Mean s", "Longest s", "Largest gap", "Peak GB")
-    return markdown((*header, "Baseline: proved", "Speed-up"), rows)
+    has_baseline = bool(records.with_role("baseline"))
+    return markdown((*header, *("Baseline: proved", "Speed-up") * has_baseline), rows)
 
 
 def hard(records: Records) -> str:

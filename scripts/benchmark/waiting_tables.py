@@ -20,7 +20,7 @@ def days(records: Records) -> str:
             number(run["peak_bytes"], ".2f", 1e9),
             *(_peer_plan(records.get(peer, run["instance"])) for peer in PEERS),
         )
-        for run in our_runs(records, *DAYS, "other-rules")
+        for run in our_runs(records, *(group for group in DAYS if group != "parcels"), "other-rules")
     )
     return markdown(("Day", "Limit s", "Wall s", "Profit", "Gap", "Peak GB", *PEERS.values()), rows)
 

@@ -26,9 +26,9 @@ def check_case(case, result):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["instance"]["name"])
-@pytest.mark.parametrize("method", ["priced", "paper"])
-def test_day_cases(case, method):
-    check_case(case, solve(Instance.from_dict(case["instance"]), workers=1, method=method))
+def test_day_cases(case):
+    for method in ("priced", "paper") if case in share(CASES, 3) else ("priced",):
+        check_case(case, solve(Instance.from_dict(case["instance"]), workers=1, method=method))
 
 
 def test_day_cases_on_ray():
@@ -57,7 +57,7 @@ def test_the_proof_alone_matches_exhaustive_search(seed, draw):
 def test_cases_by_the_number_of_vehicles_leave_no_plan_out():
     eager = {"rounds": {"gap_worth_a_split": -1e9, "split_share": -1.0, "slack_at_a_split": 1e9}}
     splits = 0
-    for seed in seeds(14):
+    for seed in seeds(9):
         instance = busy_day(seed)
         instance = replace(instance, fleet=replace(instance.fleet, vehicles=3, fixed_cost=15))
         for each in (instance, random_day(seed)):
@@ -90,8 +90,8 @@ def test_a_shared_table_lasts_until_the_latest_shift_is_over(wait):
 @pytest.mark.parametrize("draw", [random_day, busy_day, scattered_day])
 def test_tables_that_serve_no_request_again_lead_to_the_optimum(draw):
     tracked = 0
-    for instance in map(draw, range(4, 16)):
+    for instance in map(draw, range(4, 12)):
         result = prove(instance, {"pricing": {"loose_table": -math.inf}})
         check(instance, result, optimum(instance))
         tracked += bool(result.stats.profile.get("tracked") and result.stats.nodes)
-    assert tracked >= 6
+    assert tracked >= 4

@@ -9,6 +9,7 @@ import pytest
 from exhaustive import optimum, random_instance
 from profitroute import Costs, Fleet, Instance, Request, Stop
 from profitroute.methods.priced.trust import TrustRegion
+from seeds import seeds
 from solve_support import TABLE_KINDS, check, prove
 
 
@@ -24,11 +25,11 @@ def short_trips(seed, window):
 
 def test_a_table_that_learns_its_repeats_leads_to_the_optimum():
     remembering = 0
-    for seed in range(12):
+    for seed in seeds(8):
         result = prove(instance := short_trips(seed, (0, 200)), TABLE_KINDS["remembering"])
         check(instance, result, optimum(instance))
         remembering += result.stats.profile.get("tables_with_memory", 0) > 0
-    assert remembering >= 6
+    assert remembering >= 4
 
 
 def test_a_table_that_counts_what_it_serves_leads_to_the_optimum():

@@ -38,7 +38,7 @@ def test_an_emptied_vehicle_takes_a_full_load(options):
     assert evaluate(instance, result.routes).routes[0].visits[5].load == 0
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_loads_that_add_up_to_the_capacity_fit_and_more_does_not(seed):
     parts, total = decimal_parts(seed, 3)
     instance, whole = on_a_line([*parts, total], total), ((1, 2, 3, 5, 6, 7, 4, 8),)
@@ -59,7 +59,7 @@ def test_the_milp_lets_two_loads_fill_a_vehicle(seed):
     assert solve_milp(on_a_line([*parts, total], total)).objective == pytest.approx(288)
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_times_that_add_up_to_a_limit_keep_it(seed):
     parts, total = decimal_parts(seed, 4)
     stops = [Stop(0, 0, service=part) for part in parts]

@@ -112,7 +112,7 @@ def test_subtrees_dropped_at_a_wide_gap_are_searched_at_a_narrow_one(tmp_path, b
 
 
 def test_a_killed_driver_on_ray_resumes_on_one_worker(tmp_path):
-    instance, path = generate("FL", 9, "regular", 1), tmp_path / "run"
+    instance, path = generate("FL", 8, "regular", 1), tmp_path / "run"
     profitroute.write_instance(instance, tmp_path / "instance.json")
     script = (
         "from profitroute.runtime import checkpointer; checkpointer._INTERVAL_SECONDS = 0.1\n"  # or it may end unsaved

@@ -56,7 +56,7 @@ def test_a_table_that_does_not_settle_is_reported(monkeypatch, best):
 
 
 def test_more_memory_is_not_advised_for_too_many_requests():
-    params = Params().changed(tables={"longest": 1e-9})
+    params = Params().changed(tables={"longest": 1e-9}, unpaired={"most_stages": 0})
     (notice,) = solve_with(INSTANCE, Options(workers=1), params).stats.notices
     assert "so many orders" in notice and "would not help" in notice
 

@@ -1,4 +1,16 @@
-"""The checkpoint file: a zip of NumPy arrays and one JSON header, with no pickle."""
+"""The checkpoint file: a zip of NumPy arrays and one JSON header, with no pickle.
+
+Version 1 has these members:
+- `header`: format, format_version, instance (a hash of its numbers), facts (optional: its settings, to say what has
+  changed), method, gap, routes, bound, prices, best_route, slack, stage, target, listed_loss and listed.
+- `open_paths`, `open_lengths`, `open_bounds`: the open subtrees of the paper, listing or completing stage; none at the
+  root. A packing stage saves its finished list, and is searched afresh.
+- `listed_masks`, `listed_values`, `listed_lengths`, `listed_stops`: the routes listed in this round, if `listed`.
+
+A run with several kinds of vehicle, with cases, or with a plan that its lattice overvalues writes version 2. There
+best_route is a list by kind, and the header adds limit_prices, pruned_against and cases: for each one the most vehicles
+by kind, its limits and its bound. All else belongs to the first case.
+"""
 
 import hashlib
 import io

@@ -44,7 +44,7 @@ def compile_kernels(run: Run, cores: int) -> None:
 
     run.enter("compiling", "first use on this machine")
     lock = filelock.FileLock(cache_root() / "compiling.lock")
-    shares = [["rounds", "prices"], ["root", "paper"]] if cores > 1 else [["rounds", "prices", "root", "paper"]]
+    shares = [["rounds"], ["root", "prices", "paper"]] if cores > 1 else [["rounds", "prices", "root", "paper"]]
     while not is_compiled():
         run.check()
         with suppress(filelock.Timeout), lock.acquire(timeout=0.1):
