@@ -57,7 +57,7 @@ def test_the_proof_alone_matches_exhaustive_search(seed, draw):
 def test_cases_by_the_number_of_vehicles_leave_no_plan_out():
     eager = {"rounds": {"gap_worth_a_split": -1e9, "split_share": -1.0, "slack_at_a_split": 1e9}}
     splits = 0
-    for seed in seeds(9):
+    for seed in seeds(14):
         instance = busy_day(seed)
         instance = replace(instance, fleet=replace(instance.fleet, vehicles=3, fixed_cost=15))
         for each in (instance, random_day(seed)):
