@@ -220,4 +220,6 @@ class Closing:
 
     def _look_for_plans(self, tree: Tree, nodes: float) -> None:
         self._run.enter("search", "a better plan")
+        began = self._run.seconds
         self._workers.search_plans(Frontier(tree), nodes=nodes)
+        self._round.seconds += self._run.seconds - began

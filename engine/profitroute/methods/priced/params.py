@@ -20,6 +20,7 @@ class AnnealingParams:
     routes_a_part: int = 5  # at least
     large_plan: int = 150  # requests; with fewer, a proof is better served by short turns on the whole plan
     last_share: float = 0.2  # of the time limit, that goes to such a plan alone if no proof is in reach
+    futile_share: float = 0.04  # of it, that its rounds may take once a proof looks hopeless
     cooling_growth: float = 3.0  # of each over all annealing before it
     hotter_when_rugged: float = 3.0
     share: float = 1 / 12_000  # of the proof's work, times the square of the requests

@@ -104,11 +104,13 @@ class Policy:
         return None
 
     def _is_time_to_finish(self, state: State) -> bool:
-        """A large plan gains most at the end of its cooling. A first bound from prices is worth more still."""
+        """A large plan gains more from a long cooling than its bound from dear rounds. A first bound comes before both."""
         params, table = self._params.annealing, state.table
-        has_bound = table.leaves_out and bool(state.case.tops) and table.unproven_prices is None
-        is_late = state.seconds_left < params.last_share * self._time_limit + table.seconds
-        return has_bound and is_late and is_large(state, self._net.n, params)
+        has_bound = bool(state.case.tops) and table.unproven_prices is None
+        is_late = table.leaves_out and state.seconds_left < params.last_share * self._time_limit + table.seconds
+        are_dear = sum(each.seconds for each in state.case.played) > params.futile_share * self._time_limit
+        is_futile = are_dear and self._is_hopeless(state)
+        return has_bound and (is_late or is_futile) and is_large(state, self._net.n, params)
 
     def _has_stalled(self, state: State, patience: int) -> bool:
         return work.has_stalled(self._net.n, state.effort, patience * self._params.annealing.patience)
@@ -235,7 +237,8 @@ class Policy:
             return self._table(state, "better prices can close much of the gap")
         share_saved = 1 - max(0.0, 1 - self._rounds.excess_depth(state) / (gap + case.optimism)) ** params.power
         saved = share_saved * self._rounds.forecast(state) * work.NODE
-        if slack > params.slack_shares[0] * gap and saved > self._table_cost(state) + state.table.proving_work:
+        pays = slack > params.slack_shares[0] * gap and saved > self._table_cost(state) + state.table.proving_work
+        if pays and not np.array_equal(state.table.prices, case.centre[: self._net.n]):  # type: ignore[arg-type,index]
             return self._table(state, "better prices save more than their table costs")
         return None
 
@@ -253,20 +256,23 @@ class Policy:
         return Action("begin_round", reason, (self._rounds.next_round(state),))
 
     def _go_on(self, state: State, current: Round) -> Action:
-        prices, params = state.case.prices, self._params.rounds
+        prices = state.case.prices
         assert prices
         if not np.array_equal(state.table.prices, prices.by_request):  # type: ignore[arg-type]
             return self._table(state, "the round's table is not in memory")
         if deeper := self._deeper_table(state, state.case.top - current.target):
             return deeper
-        seconds = self._rounds.forecast(state) * work.NODE / self._cores
-        is_hopeless = seconds > 2 * min(self._time_limit, params.longest_proof)
+        is_hopeless = self._is_hopeless(state)
         if is_hopeless and state.table.leaves_out and self._time_limit == math.inf:
             return Action("give_up", "the rounds would take hours, with requests left out")
         if annealing := self._annealing(state, is_eager=is_hopeless):
             return annealing
         name = {"listing": "list_routes", "packing": "pack_routes", "completing": "complete_plans"}[current.stage]
         return Action(name, f"plans above {current.target:,.2f} are not ruled out")
+
+    def _is_hopeless(self, state: State) -> bool:
+        seconds = self._rounds.forecast(state) * work.NODE / self._cores
+        return seconds > 2 * min(self._time_limit, self._params.rounds.longest_proof)
 
     def _deeper_table(self, state: State, loss: float) -> Action | None:
         """The table must know every route that loses less than the round's gap."""

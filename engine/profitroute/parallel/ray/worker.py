@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import hashlib
+import sys
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -59,6 +60,9 @@ def warm_up(expected_build: str | None) -> None:
     if expected_build not in (None, build()):
         raise RuntimeError("a node of the cluster has another version of profitroute")
     _load_kernels()
+    # It was hidden only to keep numba from loading it. A part of a plan is a whole solve, which may need it.
+    if sys.modules.get("scipy.linalg", sys) is None:
+        del sys.modules["scipy.linalg"]
 
 
 def search_subtrees(
