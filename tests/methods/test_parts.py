@@ -67,6 +67,15 @@ def test_exact_parts_improve_what_the_annealing_has_left(ray, tmp_path):
     assert result.stats.profile["exact_parts"] > 1 and (result.stats.profile["ray_tasks"] > 0) == ray
 
 
+def test_a_part_can_import_on_ray_all_that_a_solve_needs():
+    """Two stops at one place call for SciPy's graph routines."""
+    twins = [replace(each, id=f"{each.id}b") for each in MANY_ROUTES.requests[:20]]
+    instance = replace(MANY_ROUTES, requests=[*MANY_ROUTES.requests[:20], *twins], fleet=Fleet(10, 80))
+    params = Params().changed(annealing=FROZEN, parts={"requests": 16, "share": 9.0, "most_work": 0.2})
+    profile = solve_with(instance, Options(method="heuristic", workers=2), params).stats.profile
+    assert profile["ray_tasks"] > 0 and profile["retries"] == 0
+
+
 def test_a_large_day_goes_to_the_annealing_if_good_prices_would_take_all_its_time(monkeypatch):
     monkeypatch.setattr(policy.work, "leaving_out", lambda requests: 40.0)
     params = Params().changed(annealing=FROZEN, tables={"most_sets": 20}, unpaired={"most_stages": 0})
