@@ -57,6 +57,15 @@ def test_a_little_slack_is_worth_a_table_only_if_the_rounds_will_be_long():
     assert chosen(state) == "begin_round"
     state.growth = [Played(100.0, 200_000, 0.1)]
     assert chosen(state) == "build_table"
+    state.case.centre = state.table.prices
+    assert chosen(state) == "begin_round"
+
+
+def test_a_large_plan_gets_the_time_of_rounds_that_are_dear_and_hopeless():
+    state, large = priced_state(), Params().changed(annealing={"large_plan": 50, "routes_a_part": 0})
+    for depth, seconds, expected in ((20, 10, "give_up"), (20, 1, "begin_round"), (190, 10, "begin_round")):
+        state.growth = state.case.played = [Played(depth, 200_000, seconds)]
+        assert (chosen(state, large, 60), chosen(state, None, 60)) == (expected, "begin_round")
 
 
 def test_a_round_needs_its_own_table_and_one_that_is_deep_enough():

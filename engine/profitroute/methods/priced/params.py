@@ -103,8 +103,8 @@ class TableParams:
     least_sparse_growth: float = 2.0  # for a second size to be worth while
     sparse_tables: int = 2  # of each size
     sparse_gain: float = 0.04  # scales; once one of the last size raises the LP by less, no more are built
-    requests_a_table: float = 80  # the prices of more need more tables, so one that leaves requests out is smaller...
-    most_shrinking: float = 4.0  # ...by up to this factor
+    requests_a_table: float = 160  # the prices of more take longer, so a table that leaves requests out is smaller...
+    most_shrinking: float = 4.0  # ...by the square, up to this factor
     last_call: float = 0.55  # of the time limit; with less left, such a table waits for no more sparse ones
     left_out_a_step: float = 0.12  # of the requests, between two sparse tables; more if many must go
 
@@ -113,13 +113,13 @@ class TableParams:
 class UnpairedParams:
     """The bound of unpaired stops, where the table does not fit."""
 
-    steps: tuple[float, float, float] = (300, 1.35, 1400)  # of the grid: at first, their growth each stage, and at most
-    masks: tuple[float, float, float] = (4, 2.2, 100)  # of a stop on average, likewise
-    periods: int = 12
+    steps: tuple[float, float, float] = (300, 1.35, 2000)  # of the grid: at first, their growth each stage, and at most
+    masks: tuple[float, float, float] = (4, 2.2, 200)  # of a stop on average, likewise
+    periods: tuple[float, float, float] = (9, 1.15, 32)
     first_with_periods: int = 2  # stage
     softness: tuple[float, float] = (0.15, 0.02)  # scales, at the start of the first stage and of the others
     most_stages: int = 24
-    least_gain: float = 0.01  # of the gap, in three stages
+    least_gain: float = 0.003  # of the gap, in three stages
     least_room: float = 0.3  # scales for each request; if leaving requests out costs less, only a quick trial is made
     short_route: float = 10.0  # requests; nor is it on shorter routes, where the pairing is most of the cost
     trial_share: float = 0.12  # of the time limit, before leaving requests out is tried

@@ -104,7 +104,7 @@ class Policy:
         return None
 
     def _is_time_to_finish(self, state: State) -> bool:
-        """A large plan gains more from a long cooling than its bound from dear rounds. A first bound comes before both."""
+        """Once it has a bound, a large plan gains more from a long cooling than from dear rounds."""
         params, table = self._params.annealing, state.table
         has_bound = bool(state.case.tops) and table.unproven_prices is None
         is_late = table.leaves_out and state.seconds_left < params.last_share * self._time_limit + table.seconds

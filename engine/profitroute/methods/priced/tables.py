@@ -118,7 +118,7 @@ class Tables:
         """Again and again, those that shrink the table most for what they add to the bound; and their prices."""
         notice = notices.table_too_large(self._size, self._budget(), self._params, self._workers.cores)
         self._run.explain_gap(notice, "table")
-        self._shrinking = float(np.clip(self._net.n / self._params.requests_a_table, 1.0, self._params.most_shrinking))
+        self._shrinking = min(max(self._net.n / self._params.requests_a_table, 1.0) ** 2, self._params.most_shrinking)
         budget, left_out, jobs = self._budget(), self._left_out.copy(), self._workers.jobs
         idle = idle_prices(self._net, np.max(jobs.map(lambda design: design.skip_cost(), self.designs), axis=0))
         self._laid_out_for = ()  # a table that leaves requests out may need another relaxation

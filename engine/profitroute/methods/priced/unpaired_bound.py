@@ -37,7 +37,7 @@ class UnpairedBound:
             facts.is_final = not next(self._rounds, False)
 
     def _take_rounds(self, whole_fleet: Network) -> Iterator[bool]:
-        """Each stage has a finer grid, and longer memories, which it learns from the cycles of the last."""
+        """Each stage has finer steps and periods, and longer memories, which it learns from the cycles of the last."""
         run, facts, params, scale = self._run, self._facts, self._params, self._run.state.scale
         if self._bytes < 0:
             return
@@ -47,10 +47,11 @@ class UnpairedBound:
         end = horizon(net, np.full(len(net.stops), scale / 2))
         neighbours = self._jobs.call(Neighbours, net, np.flatnonzero(net.stops["request"] >= 0))
         for stage in range(params.most_stages):
-            steps, masks = (min(first * growth**stage, most) for first, growth, most in (params.steps, params.masks))
+            sizes = params.steps, params.masks, params.periods
+            steps, masks, periods = (min(first * growth**stage, most) for first, growth, most in sizes)
             if _BYTES_A_STATE * 2 * steps * masks * len(net.stops) > self._bytes:
                 return
-            periods = 1 if stage < params.first_with_periods else params.periods
+            periods = 1 if stage < params.first_with_periods else round(periods)
             space = self._jobs.call(
                 lay_out_space, net, prices_earliness, end, int(steps), periods, neighbours.best(masks)
             )

@@ -41,11 +41,12 @@ class UnpairedDual:
         self.counts = Counter[str]()  # of the work done
 
     def rewards_like(self, others: np.ndarray | None) -> np.ndarray:
-        """[node, period]. From a space with these periods or with one; or else first ones, at which no cycle pays."""
+        """[node, period]. From a space with any number of periods; or else first ones, at which no cycle pays."""
         space, periods = self._space, int(self._space.period[-1, 0])
         in_tail = space.entry + self._is_stop * np.nan_to_num(space.penalty[-1], posinf=0.0)
         rewards = np.column_stack([space.entry, in_tail]) if others is None else others
-        return np.repeat(rewards, [periods, 1], axis=1) if rewards.shape[1] == 2 else rewards
+        places = (np.arange(periods) + 0.5) / periods * (rewards.shape[1] - 1)
+        return np.ascontiguousarray(rewards[:, [*places.astype(int), -1]])
 
     def _tail_gains(self, rewards: np.ndarray) -> np.ndarray:
         """By node. In the tail a vehicle serves each stop once at most, by its cheapest way in, and is then at home."""
