@@ -218,3 +218,10 @@ def test_a_cost_that_only_some_vehicles_lack_gets_a_note(tmp_path):
     instance = sample(fleet=tmp_path / "fleet.csv")
     assert instance.fleet[0].distance_cost is None
     assert any("'cost per km' has no number in row 2" in note for note in instance.notes)
+
+
+def test_decimal_hours_that_look_like_hours_and_minutes_get_a_note():
+    assert "8.30 in 'max hours' was read as 498 min; else write 8:30" in str(
+        day("id,capacity,max hours\na,4,8.30").notes
+    )
+    assert "was read as" not in str(day("id,capacity,max hours\na,4,8.5\nb,4,7.75").notes)

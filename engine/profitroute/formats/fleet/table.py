@@ -195,6 +195,9 @@ def _measure(cell: Cell, name: str, numbers: Numbers, sizes: Mapping[str, float]
     note = f"{quote(cell.heading)} names no unit that is known, so its numbers were taken as they are"
     numbers.notes += [note] * (unit not in sizes and "(" in str(cell.heading) and note not in numbers.notes)
     number = numbers.plain(cell._replace(value=digits), name, least=0)
+    if sizes is units.MINUTES and sizes.get(unit) == 60 and (typed := f"{number:.2f}").endswith(("15", "30", "45")):
+        note = f"{typed} in {quote(cell.heading)} was read as {60 * number:g} min; else write {typed.replace('.', ':')}"
+        numbers.notes += [note] * (note not in numbers.notes)
     return f"{number:f} {unit}" if unit in sizes else number
 
 
