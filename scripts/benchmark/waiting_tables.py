@@ -62,7 +62,7 @@ def large_hard_windows(records: Records) -> str:
     """Distances, as shares above the published one."""
 
     def above(run: Record, published: float) -> str:
-        return _peer_plan(run) if run.get("objective") is None else f"{run['objective'] / published - 1:+.2%}"
+        return _peer_plan(run) if run.get("objective") is None else f"{run['objective'] / published - 1:+z.2%}"
 
     rows = (
         (name, limit(run), number(run["wall"]), gap(run), above(run, best), above(records.get("pyvrp", name), best))
