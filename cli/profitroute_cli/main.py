@@ -58,7 +58,7 @@ def _prepare_process() -> None:
     from profitroute.address_space import spare_address_space
 
     spare_address_space()
-    gc.set_threshold(100_000)  # importing numba makes so many objects that collecting them is a tenth of a short run
+    gc.set_threshold(300_000)  # start-up makes about 200,000 objects, and collecting them is a tenth of a short run
     atexit.register(gc.freeze)  # or the last collections walk all of numba's objects, for half a second
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here needs its threads, which spin as they start
     if isinstance(sys.stdout, io.TextIOWrapper):
