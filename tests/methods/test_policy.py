@@ -102,6 +102,23 @@ def test_a_closed_case_gives_way_to_an_open_one():
     assert chosen(state) == "change_case"
 
 
+def test_with_waiting_the_best_route_is_searched_further_only_at_fair_prices():
+    policy = Policy(NET._replace(rules=NET.rules._replace(waits=True, lattice=1.0)), Params(), 2, math.inf)
+    state = priced_state()
+    for slack, expected in ((150.0, "prove_further"), (600.0, "build_table")):
+        state.case.slack = state.table.unproven = slack
+        assert policy.next_action(state).name == expected
+
+
+def test_a_case_without_prices_waits_only_half_the_time_for_another_s_better_ones():
+    state = priced_state()
+    state.cases.append(Case(Quota((2,)), 1300.0))
+    state.bound, state.case.slack, state.seconds_left = 1300.0, 150.0, 50.0
+    assert (chosen(state, time_limit=60), chosen(state, time_limit=120)) == ("build_table", "change_case")
+    state.cases[1].bound = 1100.0
+    assert chosen(state, time_limit=120) == "build_table"
+
+
 @pytest.mark.parametrize("method", ["priced", "paper"])
 def test_the_log_has_a_line_for_each_action(tmp_path, method):
     write_instance(generate("FL", 7), path := tmp_path / "day.json")

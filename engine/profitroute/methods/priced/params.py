@@ -105,7 +105,7 @@ class TableParams:
     sparse_gain: float = 0.04  # scales; once one of the last size raises the LP by less, no more are built
     requests_a_table: float = 160  # the prices of more take longer, so a table that leaves requests out is smaller...
     most_shrinking: float = 4.0  # ...by the square, up to this factor
-    last_call: float = 0.55  # of the time limit; with less left, such a table waits for no more sparse ones
+    last_call: float = 0.55  # of the time limit; with less left, a first bound waits for no better prices elsewhere
     left_out_a_step: float = 0.12  # of the requests, between two sparse tables; more if many must go
 
 

@@ -71,12 +71,14 @@ class Policy:
             return self._first_prices(state)
         if case.slack is None:
             return Action("price_by_table", "the table may know routes that the LP lacks")
-        if self._net.rules.lattice and state.table.unproven > self._params.pricing.unproven_share * max(case.slack, 0):
+        if self._is_worth_proving_further(state, case.slack):
             return Action(
                 "prove_further", "mean times, and not the prices, hold the bound up", (2 * state.table.proving_work,)
             )
         if state.seconds_left < 1.2 * state.table.seconds:
             return self._begin_round(state, "no time is left for another table")
+        if self._is_another_case_overdue(state):
+            return Action("change_case", "half the time has gone, and a case without prices holds the bound up")
         return self._repeats(state) or self._split(state) or self._better_prices(state) or self._next_round(state)
 
     # Plans
@@ -180,6 +182,11 @@ class Policy:
             return Action("bound_unpaired", "the table does not fit", (due,))
         return None
 
+    def _is_worth_proving_further(self, state: State, slack: float) -> bool:
+        """Mean times explain only so much slack. Beyond that, the next table gains more than any search."""
+        is_unproven = state.table.unproven > self._params.pricing.unproven_share * max(slack, 0)
+        return bool(self._net.rules.lattice) and is_unproven and slack <= state.widest_gap
+
     def _table(self, state: State, reason: str) -> Action:
         if state.table.is_too_large:
             return Action("leave_out", "the table does not fit", (1.0,))
@@ -243,6 +250,10 @@ class Policy:
         return None
 
     # Rounds
+
+    def _is_another_case_overdue(self, state: State) -> bool:
+        is_late = state.seconds_left < self._params.tables.last_call * self._time_limit
+        return is_late and not max(state.cases, key=state.bound_of).prices
 
     def _next_round(self, state: State) -> Action:
         """Another case's turn costs a table, so quick rounds go on here."""

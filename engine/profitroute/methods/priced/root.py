@@ -117,9 +117,11 @@ class Root:
     def _slack(self, case: Case) -> float:
         params, tracked = self._params.rounds, self._state.table.tracked
         slack = case.top - self._columns.lp.value if len(case.tops) < params.most_tables else 0.0
-        # With repeats in the LP the slack never vanishes, so go by the progress made.
         is_counting = tracked is not None and not tracked.all() and slack > params.small_gap * self._state.scale
-        if len(case.tops) > 1 and (math.isclose(*case.tops[-2:]) or (len(case.tops) > 4 and not is_counting)):
+        is_early = len(case.tops) <= 4 or is_counting or slack > params.slack_shares[1] * self._state.widest_gap
+        # With repeats in the LP the slack never vanishes, so go by the progress made. Early on, two tops may be
+        # close by chance, and a round at such prices would never end.
+        if len(case.tops) > 1 and (math.isclose(*case.tops[-2:]) or not is_early):
             return min(slack, 2 * abs(case.tops[-2] - case.top))
         return slack
 
