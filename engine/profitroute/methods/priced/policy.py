@@ -9,7 +9,7 @@ from profitroute.methods.priced import notices, work
 from profitroute.methods.priced.params import AnnealingParams, Params
 from profitroute.methods.priced.rounds import RoundPlanner
 from profitroute.route.network import Network
-from profitroute.runtime.state import Round, State
+from profitroute.runtime.state import Case, Round, State
 
 _MOST_DEEPENINGS = 4  # of the table, for one round
 _MARGIN_ROUNDING = 0.05  # scales by which the best route of two tables may differ
@@ -42,6 +42,10 @@ def exact_parts(state: State, requests: int, params: Params, time_limit: float) 
     if share * (effort.annealing_at_last_cooling - effort.annealing_at_last_parts) > work.exact_parts(requests):
         return Action("solve_parts", "a long cooling is over")
     return None
+
+
+def _leading_case(state: State) -> Case:
+    return max(state.cases, key=state.bound_of)
 
 
 class Policy:
@@ -77,7 +81,7 @@ class Policy:
             )
         if state.seconds_left < 1.2 * state.table.seconds:
             return self._begin_round(state, "no time is left for another table")
-        if self._is_another_case_overdue(state):
+        if self._is_past_last_call(state) and not _leading_case(state).prices:
             return Action("change_case", "half the time has gone, and a case without prices holds the bound up")
         return self._repeats(state) or self._split(state) or self._better_prices(state) or self._next_round(state)
 
@@ -148,7 +152,7 @@ class Policy:
             seconds = work.leaving_out(self._net.n) / min(self._cores, 4)
             if seconds > self._time_limit and is_large(state, self._net.n, self._params.annealing):
                 return Action("give_up", "good prices would take all the time", (notices.too_many_requests(seconds),))
-        if (table.is_too_large or table.leaves_out) and state.seconds_left < params.last_call * self._time_limit:
+        if (table.is_too_large or table.leaves_out) and self._is_past_last_call(state):
             if state.case.last_action == "leave_out" and not table.is_too_large and table.sparse_sizes:
                 return Action("price_by_sparse_table", "the prices must follow the requests left out")
             return self._table(state, "half the time has gone without a bound from prices")
@@ -181,6 +185,9 @@ class Policy:
         if facts.work <= due and facts.bound - rival <= _STAGES_AHEAD * gain and not facts.is_final:
             return Action("bound_unpaired", "the table does not fit", (due,))
         return None
+
+    def _is_past_last_call(self, state: State) -> bool:
+        return state.seconds_left < self._params.tables.last_call * self._time_limit
 
     def _is_worth_proving_further(self, state: State, slack: float) -> bool:
         """Mean times explain only so much slack. Beyond that, the next table gains more than any search."""
@@ -251,13 +258,9 @@ class Policy:
 
     # Rounds
 
-    def _is_another_case_overdue(self, state: State) -> bool:
-        is_late = state.seconds_left < self._params.tables.last_call * self._time_limit
-        return is_late and not max(state.cases, key=state.bound_of).prices
-
     def _next_round(self, state: State) -> Action:
         """Another case's turn costs a table, so quick rounds go on here."""
-        leader, played = max(state.cases, key=state.bound_of), state.case.played
+        leader, played = _leading_case(state), state.case.played
         is_quick = (played[-1].nodes if played else 0) * work.NODE < self._table_cost(state)
         if leader is state.case or (leader.prices and is_quick):
             return self._begin_round(state, "the prices are good enough")
